@@ -32,6 +32,7 @@ from ._methods.form import form as form
 from ._methods.fosm import fosm as fosm
 from ._methods.importance_sampling import importance_sampling as importance_sampling
 from ._methods.lifetime import lifetime as lifetime
+from ._methods.line_sampling import line_sampling as line_sampling
 from ._methods.monte_carlo import monte_carlo as monte_carlo
 from ._methods.sorm import sorm as sorm
 from ._methods.subset_simulation import subset_simulation as subset_simulation

@@ -30,7 +30,7 @@ class Route(IntEnum):
     """How `estimate` reached a cell's number."""
 
     MONTE_CARLO = 0
-    IMPORTANCE_SAMPLING = 1
+    LINE_SAMPLING = 1
     ADAPTIVE_SAMPLING = 2
     SPLITTING = 3
 

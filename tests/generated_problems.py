@@ -10,7 +10,7 @@ FAMILIES = [bs.Normal, bs.Lognormal, bs.Gumbel, bs.Weibull, bs.Frechet, bs.Gamma
 APPROXIMATIONS = ["fosm", "form", "sorm"]
 METHODS = [
     *APPROXIMATIONS,
-    *("monte_carlo", "importance_sampling", "subset_simulation", "estimate"),
+    *("monte_carlo", "importance_sampling", "line_sampling", "subset_simulation", "estimate"),
     *("lifetime", "update", "lifetime_updated"),
 ]
 TIMES = [1, 2]
@@ -49,6 +49,7 @@ def quick_options(methods, load="load", measured="web", unit=1.0, over="time"):
     options = {
         "monte_carlo": {"samples": 60_000},
         "importance_sampling": {"samples": 2048},
+        "line_sampling": {"samples": 256},
         "subset_simulation": {"samples": 6000},
         "estimate": {"target_cov": 0.1},
         "lifetime": history,

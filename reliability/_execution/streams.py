@@ -21,6 +21,7 @@ class Purpose(IntEnum):
     POSTERIOR = 6
     SOBOL = 7
     PROBES = 8
+    LINES = 9
 
 
 def stream(seed: int, purpose: Purpose, *index: int) -> np.random.Generator:

@@ -6,6 +6,7 @@ out. A zero spread gives a constant.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -200,6 +201,11 @@ class Marginal:
 
     family: Family
     parameters: tuple[Array, ...]
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether the parameters may differ between cells."""
+        return any(x.ndim for x in self.parameters)
 
     def from_normal(self, u: Array) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):

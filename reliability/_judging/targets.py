@@ -15,6 +15,7 @@ _PRECEDENCE = (
     "lifetime",
     "estimate",
     "monte_carlo",
+    "line_sampling",
     "importance_sampling",
     "subset_simulation",
     "sorm",

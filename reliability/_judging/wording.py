@@ -16,6 +16,7 @@ METHOD_TITLES = {
     "sorm": "SORM",
     "monte_carlo": "Monte Carlo",
     "importance_sampling": "importance sampling",
+    "line_sampling": "line sampling",
     "subset_simulation": "subset simulation",
     "estimate": "estimate",
     "lifetime": "lifetime",

@@ -20,6 +20,7 @@ from .form import form
 from .fosm import fosm
 from .importance_sampling import importance_sampling
 from .lifetime import lifetime
+from .line_sampling import line_sampling
 from .monte_carlo import monte_carlo
 from .sorm import sorm
 from .subset_simulation import subset_simulation
@@ -34,6 +35,7 @@ METHODS: dict[str, Callable[..., xr.Dataset]] = {
     "sorm": sorm,
     "monte_carlo": monte_carlo,
     "importance_sampling": importance_sampling,
+    "line_sampling": line_sampling,
     "subset_simulation": subset_simulation,
     "estimate": estimate,
     "lifetime": partial(lifetime, evidence=None),

@@ -19,7 +19,7 @@ from .._results.build import build_result
 from .._types import Fields
 from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, fraction, prepare, sampling_options
 
-_BLOCK_CELLS = 512
+_BLOCK_CELLS = 1024
 
 
 def estimate(
@@ -35,7 +35,7 @@ def estimate(
 ) -> xr.Dataset:
     """Reach `target_cov` in every cell by the cheapest route that passes its checks.
 
-    The routes, recorded in `route`, are crude sampling, importance sampling around design points,
+    The routes, recorded in `route`, are crude sampling, line sampling at the design points,
     adaptive importance sampling, and repeated splitting. A cell in which none passes is
     ``target_missed`` or ``no_failures``.
 
@@ -54,7 +54,7 @@ def estimate(
     >>> problem = bs.Problem(lambda x: 5 - abs(x), {"x": bs.Normal(mean=0, std=1)})
     >>> result = bs.estimate(problem, seed=1)
     >>> round(result.beta.item(), 1), result.route.item()
-    (4.9, 'importance_sampling')
+    (4.9, 'line_sampling')
     """
     target_cov = fraction("target_cov", target_cov)
     options = sampling_options(samples, target_cov, on_nan, on_error, default=0, budget=20_000_000)

@@ -108,10 +108,10 @@ class Space:
 
     def _select(self, shape: tuple[int, ...], pick: Callable[[Array], Array]) -> Self:
         marginals = {
-            name: Marginal(m.family, tuple(map(pick, m.parameters)))
+            name: Marginal(m.family, tuple(map(pick, m.parameters))) if m.varies else m
             for name, m in self.marginals.items()
         }
-        constants = {name: pick(x) for name, x in self.constants.items()}
+        constants = {name: pick(x) if x.ndim else x for name, x in self.constants.items()}
         dependence = self.dependence and self.dependence.select(pick)
         scales = tuple(map(pick, self.scales))
         return type(self)(shape, marginals, constants, dependence, self.modes, self.system, scales)

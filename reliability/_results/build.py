@@ -32,6 +32,7 @@ _LONG_NAMES = {
     "design_point": "most likely failure point, in the inputs' units",
     "alpha": "direction of the design point in standard normal space",
     "route": "method that gave the estimate",
+    "irregular_lines": "share of lines that do not just enter failure once",
     "pf_annual": "probability of g ≤ 0 at this time, whatever came before",
     "pf_annual_low": "lower end of the 95% interval of pf_annual",
     "pf_annual_high": "upper end of the 95% interval of pf_annual",

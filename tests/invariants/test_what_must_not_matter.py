@@ -122,7 +122,7 @@ def test_a_cell_alone_or_inside_a_surface(method, inputs, joined):
     assert_agree(
         solve(method, problem.sel(size=1.0)),
         solve(method, problem).sel(size=1.0),
-        method in [*SAME_STEPS, "importance_sampling", "estimate"],
+        method in [*SAME_STEPS, "importance_sampling", "line_sampling", "estimate"],
     )
 
 
@@ -212,6 +212,7 @@ seed = 1
 axes = {{ time = [1, 2] }}
 monte_carlo = {{ samples = 60000 }}
 importance_sampling = {{ samples = 2048 }}
+line_sampling = {{ samples = 256 }}
 subset_simulation = {{ samples = 6000 }}
 estimate = {{ target_cov = 0.1 }}
 update = {{ target_cov = 0.1 }}

@@ -10,7 +10,7 @@ import numpy as np
 from ..._execution.pool import Pool
 from ..._problem.space import Space, Tile
 from ..._problem.tiling import tile_size
-from ..._types import Fields
+from ..._types import Fields, Mask
 from ..._user_model.limit_state import LimitState
 from .spot_values import spots_of
 
@@ -79,3 +79,9 @@ def map_tiles(
 def stack_entries(entries: Sequence[Fields]) -> Fields:
     """One array per field, with the modes and the system along a new first axis."""
     return {name: np.stack([entry[name] for entry in entries]) for name in entries[0]}
+
+
+def put_cells(fields: Fields, where: Mask, part: Fields) -> None:
+    """Take these cells' values from another sampler's fields. Their calls add up."""
+    for name, values in part.items():
+        fields[name][where] = values[where] + (fields[name][where] if name == "calls" else 0)

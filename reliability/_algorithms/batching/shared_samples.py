@@ -33,11 +33,7 @@ class Tiled:
     def __init__(self, space: Space, wanted: Mask | None = None) -> None:
         _keep_tiles_on_the_heap()
         coupled = space.dependence.names if space.dependence else ()
-        varying = {
-            name: m
-            for name, m in space.marginals.items()
-            if name in coupled or any(x.ndim for x in m.parameters)
-        }
+        varying = {name: m for name, m in space.marginals.items() if name in coupled or m.varies}
         self._names = space.names
         self._common = {name: m for name, m in space.marginals.items() if name not in varying}
         rest = replace(space, marginals=varying)

@@ -16,12 +16,14 @@ from .limit_state_surface import Surface, dot, norm
 _PLAIN_STEPS = 5
 _LONGEST_FIRST_STEP = 8.0
 _HALVINGS = 12
+_CREEPING_AFTER = 6
 
 
 class Outcome(IntEnum):
     FOUND = 0
     KNOWN = 1  # it was heading for a point that is already known
     STALLED = 2
+    CREEPING = 3  # along a level valley of the surface, where any point will do for sampling
 
 
 @dataclass
@@ -52,10 +54,12 @@ def descend(
     max_iterations: int,
     is_known: Callable[[Indices, Array], Mask] | None = None,
     precision: float = 1.0,
+    coarse: bool = False,
 ) -> tuple[Indices, Array, Array, Array]:
     """Each row's outcome and last point, and the direction and rate of G's fall there.
 
-    Rows drop out as they finish. `precision` scales the tolerances.
+    Rows drop out as they finish. `precision` scales the tolerances. If `coarse`, a row that only
+    creeps along the surface ends too.
     """
     count = len(cells)
     outcome = np.full(count, Outcome.STALLED)
@@ -77,8 +81,13 @@ def descend(
         known = is_known(rows.cells, target) if is_known else np.zeros_like(flat)
         if iteration >= _PLAIN_STEPS:
             target = _curved_target(rows, direction, slope, gap)
+        creeping = (
+            (np.abs(gap) < 0.02) & (off_line < 0.1) & (coarse and iteration >= _CREEPING_AFTER)
+        )
+        outcome[rows.index[creeping]] = Outcome.CREEPING
         outcome[rows.index[found]] = Outcome.FOUND
         outcome[rows.index[known]] = Outcome.KNOWN
+        found |= creeping
         done = found | flat | known
         points[:, rows.index[done]] = np.where(found, (along + gap) * direction, rows.u)[:, done]
         directions[:, rows.index[done]] = direction[:, done]

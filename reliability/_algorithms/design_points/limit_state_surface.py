@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..._problem.space import Space
+from ..._problem.space import OnNan, Space
 from ..._types import Array, Indices, Mask
 from ..moments.noise import central_gradient, measure_noise, moves_with, step_for
 
@@ -39,14 +39,14 @@ class Surface:
         self.calls = np.ones(space.size, dtype=np.int64)
         self.noise = np.zeros(space.size)
 
-    def values(self, cells: Indices, u: Array) -> Array:
+    def values(self, cells: Indices, u: Array, on_nan: OnNan = "keep") -> Array:
         """G, which is NaN where the limit state is undefined."""
         if u.ndim == 2:
-            return self.values(cells, u[..., None])[:, 0]
+            return self.values(cells, u[..., None], on_nan)[:, 0]
         if not len(cells):
             return np.empty((0, u.shape[-1]))
         self._count(cells, u.shape[-1])
-        return self.sign[cells, None] * self.space.take(cells).margin(u, "keep")
+        return self.sign[cells, None] * self.space.take(cells).margin(u, on_nan)
 
     def gradient(self, cells: Indices, u: Array, g: Array) -> Array:
         """Forward differences, or wider central ones in a noisy cell."""

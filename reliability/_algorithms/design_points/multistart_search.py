@@ -31,6 +31,8 @@ class SearchSettings:
     step: float = 1e-5
     max_iterations: int = 100
     most_points: int = 8
+    # Whether further points are wanted only as centres for sampling, and so need not be exact.
+    coarse: bool = False
 
 
 def search_block_size(space: Space) -> int:
@@ -252,11 +254,14 @@ class Search:
         """Descend, and do so again with another step where the descent shows signs of noise."""
         surface, points = self.surface, self.points
         is_known = points.is_known if np.isfinite(points.distance[0]).any() else None
+        coarse = self._settings.coarse and bool(start.any())
         outcome, u, direction, slope = descend(
-            surface, cells, start, g, self._settings.max_iterations, is_known
+            surface, cells, start, g, self._settings.max_iterations, is_known, coarse=coarse
         )
-        suspect = (outcome != Outcome.KNOWN) & (
-            self._noise_measurements[cells] < _NOISE_MEASUREMENTS
+        suspect = (
+            (outcome != Outcome.KNOWN)
+            & (outcome != Outcome.CREEPING)
+            & (self._noise_measurements[cells] < _NOISE_MEASUREMENTS)
         )
         suspect &= norm(u) < points.distance[0, cells] + _IRRELEVANT_BEYOND
         clean = np.flatnonzero(suspect & np.isfinite(slope) & (surface.noise[cells] == 0))
@@ -278,7 +283,8 @@ class Search:
         Returns its distance, where the descent ended well, and any point of G = 0 that it met.
         """
         outcome, u, direction = self._descend(cells, start, g)
-        found, smooth = outcome == Outcome.FOUND, np.ones(len(cells), dtype=bool)
+        smooth = outcome != Outcome.CREEPING
+        found = (outcome == Outcome.FOUND) | ~smooth
         nearest = self.points.distance[0, cells]
         stalled = np.flatnonzero(
             (outcome == Outcome.STALLED) & (norm(u) < nearest + _IRRELEVANT_BEYOND)

@@ -15,7 +15,7 @@ from ..._types import Array, Fields
 from ..sampling.confidence_intervals import replicate_fields, samples_for_target, weighted_fields
 from .gaussian import Gaussian
 from .gaussian_mixture import Mixture
-from .hidden_regions import heaviest_witness, samples_to_see
+from .hidden_regions import Witnesses, heaviest_witnesses, samples_to_see
 from .markov_chains import Particles, Target, anneal, grow, largest_power, split
 
 _ROUND = 8192
@@ -29,7 +29,7 @@ _LEAST_REPLICATES = 20
 _THIN = 1e-3
 
 # Populations, each with a proposal's log weights at its points.
-Witnesses = Sequence[tuple[Particles, Array]]
+Seen = Sequence[tuple[Particles, Array]]
 
 
 def explore(target: Target, rng: np.random.Generator) -> list[Particles]:
@@ -81,14 +81,16 @@ def _walk_out(target: Target, mixture: Mixture, rng: np.random.Generator) -> lis
 
 
 def _fill_in(
-    target: Target, seen: Witnesses, rng: np.random.Generator, target_cov: float
+    target: Target, seen: Seen, rng: np.random.Generator, target_cov: float
 ) -> list[Particles]:
     """A population around the failure point that the proposal covers worst."""
     log_pf = float(np.median([particles.log_total for particles, _ in seen]))
     candidates = [
         (log_weights[i], particles.points[:, i], particles.log_masses[i])
         for particles, log_weights in seen
-        if (i := heaviest_witness(particles, log_weights, log_pf, target_cov)) is not None
+        for i in heaviest_witnesses(
+            Witnesses.of(particles), log_weights, np.array([log_pf]), target_cov
+        )
     ]
     if not candidates:
         return []
@@ -128,7 +130,7 @@ def refine(target: Target, populations: Sequence[Particles], rng: np.random.Gene
 def _estimate(
     target: Target,
     mixture: Mixture,
-    seen: Witnesses,
+    seen: Seen,
     rng: np.random.Generator,
     target_cov: float,
     budget: float,
@@ -150,7 +152,10 @@ def _estimate(
         cov = np.sqrt(max(np.exp(log_squares - 2 * log_sum) - 1 / samples, 0))
         needed = max(
             samples_for_target(samples, cov, np.exp(log_largest - log_sum), target_cov),
-            *(samples_to_see(p, log_weights, log_pf, target_cov) for p, log_weights in seen),
+            *(
+                samples_to_see(Witnesses.of(p), log_weights, np.array([log_pf]), target_cov)[0]
+                for p, log_weights in seen
+            ),
         )
         if needed <= samples:
             return weighted_fields(np.exp(log_pf), cov, target_cov)

@@ -1,59 +1,87 @@
-"""The first choice: crude Monte Carlo where failure is common, else importance sampling."""
+"""The first choice: crude Monte Carlo where failure is common, else line sampling."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
 from ..._problem.mode_scales import SCALE_SAMPLES, in_common_units
 from ..._problem.space import Space
-from ..._status import Route
-from ..._types import Array, Fields, Indices, Mask
-from ..batching.jobs import stack_entries
-from ..design_points.multistart_search import Search, SearchSettings
-from ..design_points.system_search import search_system
-from ..rare_events.hidden_regions import Guard, samples_to_see
-from ..rare_events.scaled_sigma_samples import GUARD_SAMPLES
+from ..._status import Route, Status
+from ..._types import Fields, Mask
+from ..batching.jobs import put_cells, stack_entries
+from ..design_points.multistart_search import Search
+from ..rare_events.guarded_line_sampling import GuardedLines
+from ..rare_events.hidden_regions import Witnesses
 from ..sampling.confidence_intervals import binomial_fields
 from ..sampling.crude_monte_carlo import count_failures
-from ..sampling.importance_sampling import ROUND, ImportanceSampler
+from ..sampling.line_sampling import CALLS_PER_LINE
 from ..sampling.stopping_rule import StoppingRule
+from .region_search import SURFACE_GUARD_SAMPLES, Regions, find_regions, find_series_regions
 
-# Above this variance per sample, relative to p_f², the design points do not describe the region.
-_MOST_VARIANCE = 25
-_PILOT = 8192
+_PILOT = 1024
+# Above this variance per line, relative to p_f², the planes do not describe the region.
+_MOST_VARIANCE = 8
+# Crude samples that cost a cell no more than adaptive sampling would, and that on shared draws.
+_CRUDE_CALLS, _SHARED_CRUDE_CALLS = 200_000, 1_000_000
 UNDECIDED = -1
 
 
 def estimate_block(rule: StoppingRule, space: Space) -> Fields:
     """A cell in which neither sampler passes its checks is left with the route UNDECIDED."""
     entries: list[Fields] = []
-    searches: list[Search] = []
+    modes: list[Regions] = []
+    unsure = np.zeros(space.size, dtype=bool)
     for entry, fields in zip(space.entries(), _pilot(rule, space), strict=True):
-        # Crude sampling is taken where it needs no more calls than the next route would.
-        affordable = min(GUARD_SAMPLES + _PILOT + 2 * ROUND, rule.budget / 2)
-        rare = rule.crude_samples(fields["pf"]) > affordable
+        # Crude sampling is taken where it costs no more than the next route would.
+        rare = rule.crude_samples(fields["pf"]) > min(2 * SURFACE_GUARD_SAMPLES, rule.budget / 2)
+        fields["route"] = np.where(rare, UNDECIDED, Route.MONTE_CARLO).astype(np.int8)
+        if (short := ~rare & (fields["cov"] > rule.target_cov)).any():
+            put_cells(fields, short, rule.crude(entry, wanted=short))
         if entry.system and rare.any():
             entry = in_common_units(entry)
             fields["calls"] += SCALE_SAMPLES * rare
-        flat = entry.flat()
-        fields["route"] = np.where(rare, UNDECIDED, Route.MONTE_CARLO).astype(np.int8)
-        if (short := ~rare & (fields["cov"] > rule.target_cov)).any():
-            _put(fields, short, rule.crude(flat.take(np.flatnonzero(short))))
-        if entry.system:
-            search = search_system(flat, searches, np.flatnonzero(rare))
+        if entry.system == "series":
+            regions = find_series_regions(entry, rare, rule, modes, unsure)
         else:
-            search = Search(flat, SearchSettings()).run(np.flatnonzero(rare))
-        if rare.any():
-            guard = Guard(entry, search, rare & search.has_centres, rule.seed)
-            sampler, sound = guarded_importance(rule, search, guard)
-            sampled = sampler.fields(rule.target_cov)
-            # The pilot must not have seen clearly more failures than the estimate allows.
-            sound &= sampled["pf_high"] >= fields["pf_low"] / 2
-            _put(fields, sound, {name: values[sound] for name, values in sampled.items()})
-            fields["route"][sound] = Route.IMPORTANCE_SAMPLING
-            fields["calls"] += (search.surface.calls + sampler.samples) * rare
-        searches.append(search)
+            modes.append(regions := find_regions(entry, rare, rule))
+        unsure |= ~_settle_rare(rule, entry, regions, rare, fields)
         entries.append(fields)
     return stack_entries(entries)
+
+
+def _settle_rare(
+    rule: StoppingRule, space: Space, regions: Regions, rare: Mask, fields: Fields
+) -> Mask:
+    """Fill in the cells that lines or many crude samples can settle. Returns those of the lines."""
+    if not rare.any():
+        return rare
+    lined, sound = sample_lines(rule, regions.search, rare, regions.witnesses)
+    # The pilot must not have seen clearly more failures than the estimate allows.
+    sound &= lined["pf_high"] >= fields["pf_low"] / 2
+    most = _SHARED_CRUDE_CALLS if space.modes[0].vectorized else _CRUDE_CALLS
+    # With a margin, as the rough p_f may be high.
+    needed = 1.5 * rule.crude_samples(np.fmax(fields["pf"], lined["pf"]))
+    put_cells(fields, sound, lined)
+    fields["calls"] += regions.search.surface.calls * rare
+    if (left := rare & ~sound & (needed <= min(most, rule.budget))).any():
+        counted = rule.crude(space, most, left)
+        put_cells(fields, left, counted)
+        fields["route"][left & (counted["status"] != Status.OK)] = UNDECIDED
+    return sound
+
+
+def sample_lines(
+    rule: StoppingRule, search: Search, wanted: Mask, witnesses: Sequence[Witnesses]
+) -> tuple[Fields, Mask]:
+    """Line sampling, and the cells in which it met the target and the guard's demands."""
+    wanted = wanted & search.has_centres & ~(search.unfinished | search.shallow | search.is_rough)
+    lines = GuardedLines(search, wanted, witnesses, rule.seed, rule.on_nan)
+    most = min(rule.budget / CALLS_PER_LINE, _MOST_VARIANCE / rule.target_cov**2 + 2048)
+    # One heavy line early on overstates the need, so a cell is given up only well above the limit.
+    sound = lines.sample_to_target(rule.target_cov, most, hopeless=16 * most)
+    route = np.full(len(wanted), Route.LINE_SAMPLING)
+    return lines.sampler.fields(rule.target_cov) | {"route": route}, sound
 
 
 def _pilot(rule: StoppingRule, space: Space) -> list[Fields]:
@@ -73,41 +101,3 @@ def _pilot(rule: StoppingRule, space: Space) -> list[Fields]:
         }
         for failed, nan_count, error_count in zip(*rows, strict=True)
     ]
-
-
-def _put(fields: Fields, where: Mask, part: Fields) -> None:
-    for name, values in part.items():
-        fields[name][where] = values + (fields[name][where] if name == "calls" else 0)
-
-
-def guarded_importance(
-    rule: StoppingRule, search: Search, guard: Guard
-) -> tuple[ImportanceSampler, Mask]:
-    """Importance sampling, and the cells in which it met the target and the guard's demands."""
-    active = (
-        guard.wanted & search.has_centres & ~(search.unfinished | search.shallow | search.is_rough)
-    )
-    sampler = ImportanceSampler(search, rule.seed, rule.on_nan)
-    most = min(rule.budget, _MOST_VARIANCE / rule.target_cov**2 + 8 * ROUND)
-    sound, to_see = np.zeros_like(active), None
-    sampler.sample(np.flatnonzero(active))
-    while active.any():
-        sampler.sample(np.flatnonzero(active))
-        if to_see is None:
-            to_see = _samples_to_see(rule, guard, sampler, np.flatnonzero(active))
-        needed = np.maximum(sampler.samples_needed(rule.target_cov), to_see)
-        sound |= active & (needed <= sampler.samples)
-        # One heavy sample early on overstates the need, so a cell is given up only well above it.
-        active &= ~sound & (needed <= 4 * most) & (sampler.samples < most)
-    return sampler, sound
-
-
-def _samples_to_see(
-    rule: StoppingRule, guard: Guard, sampler: ImportanceSampler, cells: Indices
-) -> Array:
-    needed, log_pf = np.zeros(len(sampler.samples)), sampler.log_pf
-    for cell in cells.tolist():
-        witnesses = guard.unexplained(cell)
-        log_weights = sampler.log_weights_at(cell, witnesses.points)
-        needed[cell] = samples_to_see(witnesses, log_weights, log_pf[cell], rule.target_cov)
-    return needed

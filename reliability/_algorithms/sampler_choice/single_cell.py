@@ -16,7 +16,7 @@ from ..rare_events.adaptive_importance_sampling import explore, replicate, sampl
 from ..rare_events.hidden_regions import Guard
 from ..rare_events.markov_chains import POPULATION, Particles, Target, grow
 from ..sampling.stopping_rule import StoppingRule
-from .all_cells import guarded_importance
+from .all_cells import sample_lines
 
 # About what an adaptive estimate costs.
 _ADAPTIVE_CALLS = 200_000
@@ -46,12 +46,9 @@ def estimate_cell(rule: StoppingRule, space: Space) -> Fields:
     guard = Guard(space, search, np.ones(1, dtype=bool), rule.seed)
     # The batched route has tried already, unless it had no room for all the design points.
     if search.points.counts[0] >= SearchSettings.most_points:
-        sampler, sound = guarded_importance(rule, search, guard)
-        search.surface.calls += sampler.samples
+        lined, sound = sample_lines(rule, search, guard.wanted, [guard.witnesses(rule.target_cov)])
         if sound[0]:
-            route = np.array([Route.IMPORTANCE_SAMPLING])
-            extra = {"calls": search.surface.calls, "route": route}
-            return _only_cell(sampler.fields(rule.target_cov) | extra)
+            return _only_cell(lined | {"calls": search.surface.calls})
     count = int(search.points.counts[0] * search.has_centres[0])
     centres = (search.points.distance[:count] * search.points.direction[:count, :, 0]).T
     found = [*explore(target, rng), guard.failures(0), _around(target, centres, rng)]

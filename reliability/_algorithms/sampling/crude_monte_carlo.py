@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ..._execution.pool import Pool
 from ..._execution.streams import Purpose, stream
@@ -15,7 +16,7 @@ from ..._types import Fields, Mask
 from ..._user_model.raised import has_raised
 from ..batching.jobs import Job, run_jobs
 from ..batching.shared_samples import Tiled
-from .confidence_intervals import binomial_cov
+from .confidence_intervals import binomial_cov, binomial_fields
 from .screening import doubtful_samples
 
 # Samples drawn from one stream. Changing it changes every seeded result.
@@ -99,6 +100,7 @@ def sample_crudely(
     on_nan: OnNan,
     *,
     last_only: bool = False,
+    wanted: Mask | None = None,
 ) -> Counts:
     """Count until the budget is spent or, cell by cell, until the entries meet the target.
 
@@ -114,7 +116,7 @@ def sample_crudely(
     # A task that ends inside a chunk draws all of it, which only many cells or a target repay.
     if target_cov is None and longest >= CHUNK:
         unit = CHUNK
-    active: Any = np.ones(space.shape, dtype=bool)
+    active: Any = np.ones(space.shape, bool) if wanted is None else wanted.reshape(space.shape)
     for first, last in pairwise(rounds):
         jobs = [
             Job((tile, start, stop), block, (start, stop, active[tile]))
@@ -135,3 +137,25 @@ def sample_crudely(
             if not active.any():
                 break
     return counts
+
+
+def crude_fields(
+    space: Space,
+    seed: int,
+    budget: int,
+    target_cov: float | None,
+    on_nan: OnNan,
+    wanted: Mask | None = None,
+) -> Fields:
+    """The estimate for the space's one mode or its system, as a flat list of its cells."""
+    counts = sample_crudely(
+        None, space, seed, budget, target_cov, on_nan, last_only=True, wanted=wanted
+    )
+    samples = counts.samples.ravel()
+    fields = binomial_fields(counts.failures[-1].ravel(), samples.clip(min=1), target_cov)
+    return fields | {
+        "beta": 0.0 - special.ndtri(fields["pf"]),
+        "calls": samples,
+        "nan_count": counts.nans[-1].ravel(),
+        "error_count": counts.errors[-1].ravel(),
+    }

@@ -12,6 +12,7 @@ from ..._problem.space import OnNan
 from ..._problem.tiling import runs
 from ..._types import Array, Fields, Indices
 from ..._user_model.raised import has_raised
+from ..design_points.limit_state_surface import dot
 from ..design_points.multistart_search import Search
 from .confidence_intervals import (
     binomial_fields,
@@ -99,11 +100,11 @@ class ImportanceSampler:
             log_weights -= np.log(np.exp(terms + log_weights).sum(axis=0))
         return log_weights
 
-    def log_weights_at(self, cell: int, u: Array) -> Array:
-        """The same for one cell, at points (variables, samples)."""
-        projections = self.direction[: self.components[cell], :, cell] @ u
-        log_weights: Array = self.log_weights(np.array([cell]), projections[:, None])[0]
-        return log_weights
+    def log_weights_at(self, cells: Indices, u: Array) -> Array:
+        """The same at one point (variables, rows) in each row's cell."""
+        directions = self.direction[: self.components[cells].max(initial=1)]
+        projections = np.array([dot(direction[:, cells], u) for direction in directions])
+        return self.log_weights(cells, projections[..., None])[:, 0]
 
     @property
     def log_pf(self) -> Array:

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from ..._problem.space import OnNan, Space
 from ..._status import Route
-from ..._types import Array, Fields
-from .confidence_intervals import binomial_fields
-from .crude_monte_carlo import sample_crudely
+from ..._types import Array, Fields, Mask
+from .crude_monte_carlo import crude_fields
 
 
 @dataclass(frozen=True)
@@ -25,17 +23,8 @@ class StoppingRule:
             samples: Array = np.divide(1 - pf, pf) / self.target_cov**2
         return samples
 
-    def crude(self, space: Space, most: float = np.inf) -> Fields:
-        """Crude sampling of a flat list of cells, for the space's one mode or its system."""
+    def crude(self, space: Space, most: float = np.inf, wanted: Mask | None = None) -> Fields:
+        """`crude_fields` to the target, with at most so many samples."""
         budget = int(min(self.budget, most))
-        counts = sample_crudely(
-            None, space, self.seed, budget, self.target_cov, self.on_nan, last_only=True
-        )
-        fields = binomial_fields(counts.failures[-1], counts.samples, self.target_cov)
-        return fields | {
-            "beta": 0.0 - special.ndtri(fields["pf"]),
-            "calls": counts.samples,
-            "nan_count": counts.nans[-1],
-            "error_count": counts.errors[-1],
-            "route": np.full(space.size, Route.MONTE_CARLO),
-        }
+        fields = crude_fields(space, self.seed, budget, self.target_cov, self.on_nan, wanted)
+        return fields | {"route": np.full(space.size, Route.MONTE_CARLO)}

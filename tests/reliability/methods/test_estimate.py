@@ -52,7 +52,7 @@ def test_each_cell_takes_and_records_its_own_route():
     result = bs.estimate(problem, seed=1)
     assert result.route.values.tolist() == [
         ["monte_carlo", "monte_carlo"],
-        ["importance_sampling", "adaptive_sampling"],
+        ["line_sampling", "adaptive_sampling"],
     ]
     assert (abs(result.pf / special.ndtr(-level) - 1) < 0.15).all()
 

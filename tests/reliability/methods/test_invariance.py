@@ -17,6 +17,7 @@ METHODS = {
     "sorm": bs.sorm,
     "monte_carlo": lambda problem: bs.monte_carlo(problem, 30_000, 0.05, seed=1),
     "importance_sampling": lambda problem: bs.importance_sampling(problem, 2048, seed=1),
+    "line_sampling": lambda problem: bs.line_sampling(problem, 256, seed=1),
     "estimate": lambda problem: bs.estimate(problem, seed=1),
 }
 EVERY_METHOD = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)

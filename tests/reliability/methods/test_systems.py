@@ -8,7 +8,7 @@ from scipy import integrate, special, stats
 import betasurf as bs
 
 MODES = {"first": lambda a: 2 - a, "second": lambda b: 2 - b}
-SAMPLERS = ["monte_carlo", "importance_sampling", "subset_simulation", "estimate"]
+SAMPLERS = ["monte_carlo", "importance_sampling", "line_sampling", "subset_simulation", "estimate"]
 
 
 @pytest.mark.parametrize(

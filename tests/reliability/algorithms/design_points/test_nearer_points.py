@@ -50,7 +50,7 @@ def test_one_start_leaves_a_saddle():
 
 
 def test_a_saddle_between_two_design_points_costs_no_slower_sampler():
-    assert bs.estimate(HARD["RP28"].problem, target_cov=0.02, seed=1).route == "importance_sampling"
+    assert bs.estimate(HARD["RP28"].problem, target_cov=0.02, seed=1).route == "line_sampling"
 
 
 def test_a_ridge_under_a_load_that_all_but_decides_failure():

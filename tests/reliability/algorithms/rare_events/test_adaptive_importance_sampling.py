@@ -1,14 +1,12 @@
 """The two explorations, and the test that a proposal must pass."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 from scipy import special
 
 from betasurf._algorithms.rare_events.adaptive_importance_sampling import replicate
-from betasurf._algorithms.rare_events.hidden_regions import samples_to_see
-from betasurf._algorithms.rare_events.markov_chains import Particles, Target, anneal, split
+from betasurf._algorithms.rare_events.hidden_regions import Witnesses, samples_to_see
+from betasurf._algorithms.rare_events.markov_chains import Target, anneal, split
 from betasurf._status import Status
 
 
@@ -39,7 +37,7 @@ def test_repeated_runs_do_not_vouch_within_too_small_a_budget():
 
 
 def test_only_heavy_witnesses_with_a_share_that_matters_demand_samples():
-    log_weights = np.log([1000.0, 10, 1])
-    demand = partial(samples_to_see, log_weights=log_weights, log_pf=0.0, target_cov=0.1)
-    assert demand(Particles(np.zeros((1, 3)), np.log([0.2, 0.3, 0.5]))) == pytest.approx(10_000)
-    assert demand(Particles(np.zeros((1, 3)), np.log([0.01, 0.49, 0.5]))) == pytest.approx(100)
+    masses = np.log([0.2, 0.3, 0.5, 0.01, 0.49, 0.5])
+    witnesses = Witnesses(np.repeat([0, 2], 3), np.zeros((1, 6)), masses)
+    demand = samples_to_see(witnesses, np.log([1000.0, 10, 1] * 2), np.zeros(3), 0.1)
+    assert demand == pytest.approx([10_000, 0, 100])
