@@ -4,9 +4,10 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from .._limit_state import Value, require
+from .._limit_state import Value
 
 Variant: TypeAlias = Literal["as_published", "true_polynomials"]
+_VARIANTS = get_args(Variant)
 
 # Printed: the coefficients of ξ^0.5, ξ^1.5, ... ξ^4.5.
 BENDING_COEFFICIENTS = (1.99, -2.47, 12.97, -23.17, 24.80)
@@ -20,10 +21,10 @@ SHALLOWEST = 1e-6
 
 def require_variant(variant: str) -> None:
     """Refuse anything but the two variants' names."""
-    require(
-        variant in get_args(Variant),
-        f"'variant' is {variant!r}; it must be 'as_published' or 'true_polynomials'.",
-    )
+    if variant not in _VARIANTS:
+        raise ValueError(
+            f"'variant' is {variant!r}; it must be 'as_published' or 'true_polynomials'."
+        )
 
 
 def bending_factor(relative_depth: Value, variant: Variant = "true_polynomials") -> Value:

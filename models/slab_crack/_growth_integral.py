@@ -6,7 +6,7 @@ h·(R(ξ₁) − R(ξ₂))/rate(0.6) cycles to grow from ξ₁ to ξ₂. Only di
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Literal
 
 import numpy as np
@@ -40,7 +40,7 @@ def relative_depth_at(remaining: Value, exponent: Value) -> Value:
 
 
 def _look_up(direction: Literal["forward", "inverse"], points: Value, exponent: Value) -> Array:
-    exponents = np.unique(exponent).tolist()
+    exponents = np.unique(exponent).tolist() if np.ndim(exponent) else [float(exponent)]
     if len(exponents) == 1:
         return _splines(exponents[0])[direction](np.asarray(points))
     require(
@@ -72,7 +72,23 @@ def _splines(exponent: float) -> dict[str, Callable[[Array], Array]]:
     tail = at_nodes[-1] * spacing / np.log(at_nodes[-2] / at_nodes[-1])
     reserves = np.cumsum(np.append(panels, tail)[::-1])[::-1]
     logs, slopes = np.log(reserves), -at_nodes / reserves
+    even_logs = np.linspace(logs[-1], logs[0], 2 * NODES)
+    depths = CubicHermiteSpline(logs[::-1], nodes[::-1], 1 / slopes[::-1])(even_logs)
+    inverse = CubicHermiteSpline(even_logs, depths, -np.exp(even_logs) / integrand(depths))
+    forward = CubicHermiteSpline(nodes, logs, slopes)
     return {
-        "forward": CubicHermiteSpline(nodes, logs, slopes),
-        "inverse": CubicHermiteSpline(logs[::-1], nodes[::-1], 1 / slopes[::-1]),
+        "forward": partial(_on_even_nodes, forward.x, forward.c),
+        "inverse": partial(_on_even_nodes, inverse.x, inverse.c),
     }
+
+
+def _on_even_nodes(nodes: Array, coefficients: Array, x: Array) -> Array:
+    """A spline's values, several times faster than SciPy, which has to search for each piece."""
+    with np.errstate(invalid="ignore"):
+        piece = ((x - nodes[0]) * ((len(nodes) - 1) / (nodes[-1] - nodes[0]))).astype(np.intp)
+    offset = x - nodes[:-1].take(piece, mode="clip")
+    value: Array = coefficients[0].take(piece, mode="clip")
+    for row in coefficients[1:]:
+        value *= offset
+        value += row.take(piece, mode="clip")
+    return value

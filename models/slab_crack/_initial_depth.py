@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._limit_state import Value
+from .._limit_state import Array, Value
 from ._geometry_factors import (
     DEEPEST,
     SHALLOWEST,
@@ -20,11 +20,14 @@ from ._slab import Slab, concrete_modulus, fracture_toughness, rupture_modulus
 BLOCK_STRESS = 0.6984
 BLOCK_CENTROID = 0.56
 
-# Newton's method, in √ξ. A fixed count keeps the result continuous in the inputs.
+# Newton's method, in √ξ. It ends early only where a further step would be lost in rounding, which
+# keeps the result continuous in the inputs.
 NEWTON_STEPS: dict[Variant, int] = {"as_published": 5, "true_polynomials": 10}
 NEWTON_START = 0.1
 SLOPE_INTERVAL = 1e-8
 LEAST_SLOPE = 0.02
+LAST_STEP = 1e-8
+_HERE_AND_AHEAD = np.array([[0.0], [SLOPE_INTERVAL]])
 
 
 class CrackedSection(NamedTuple):
@@ -41,20 +44,42 @@ class CrackedSection(NamedTuple):
     moment: Value
 
 
+class _Strip(NamedTuple):
+    """What does not change as the crack deepens, in N and mm."""
+
+    thickness: Value
+    bar_depth: Value
+    bar_force: Value
+    tension_per_mm: Value
+    compression_per_mm: Value
+    cracking_ratio: Value
+
+
+def _strip(slab: Slab, steel_stress: Value) -> _Strip:
+    rupture = rupture_modulus(slab)
+    return _Strip(
+        thickness=slab.thickness,
+        bar_depth=slab.thickness - slab.cover_to_centre,
+        bar_force=slab.bar_area * steel_stress,
+        tension_per_mm=0.5 * rupture * slab.bar_spacing,
+        compression_per_mm=BLOCK_STRESS * slab.concrete_strength * slab.bar_spacing,
+        cracking_ratio=slab.steel_modulus / concrete_modulus(slab) * rupture / steel_stress,
+    )
+
+
 def cracked_section(slab: Slab, steel_stress: Value, depth: Value) -> CrackedSection:
     """Forces, lever arms and equilibrium moment M_EQ at a crack depth (eqs. 12, 13).
 
     The neutral axis and the elastic length are recovered; the limits on the lengths are assumed.
     """
-    rupture = rupture_modulus(slab)
-    tension_per_mm = 0.5 * rupture * slab.bar_spacing
-    compression_per_mm = BLOCK_STRESS * slab.concrete_strength * slab.bar_spacing
-    bar_force = slab.bar_area * steel_stress
-    cracking_ratio = slab.steel_modulus / concrete_modulus(slab) * rupture / steel_stress
+    return _section(_strip(slab, steel_stress), depth)
 
-    ligament = slab.thickness - depth
+
+def _section(strip: _Strip, depth: Value) -> CrackedSection:
+    thickness, bar_depth, bar_force, tension_per_mm, compression_per_mm, cracking_ratio = strip
+    ligament = thickness - depth
     neutral_axis = (tension_per_mm * ligament + bar_force) / (compression_per_mm + tension_per_mm)
-    axis_to_bar = slab.thickness - slab.cover_to_centre - neutral_axis
+    axis_to_bar = bar_depth - neutral_axis
     in_tension = np.maximum(ligament - neutral_axis, 0.0)
     elastic = np.minimum(cracking_ratio * np.maximum(axis_to_bar, 0.0), in_tension)
     softened = in_tension - elastic
@@ -103,20 +128,29 @@ def initial_crack_depth(
     0.6·h, the cautious end of the range (assumed).
     """
     require_variant(variant)
-    toughness = fracture_toughness(slab)
-
-    def shortfall(root_xi: Value) -> Value:
-        # 1 − K_I/K_IC shares its roots with M_F − M_EQ, and is nearly straight in √ξ.
-        depth = root_xi * root_xi * slab.thickness
-        alpha, beta = intensity_coefficients(slab, depth, variant)
-        section = cracked_section(slab, steel_stress, depth)
-        return 1 - (alpha * section.moment - beta * section.bar_force) / toughness
-
-    root_xi: Value = NEWTON_START
+    scale = np.sqrt(slab.thickness) * slab.bar_spacing * fracture_toughness(slab)
+    given = np.broadcast_arrays(scale, *_strip(slab, steel_stress))
+    terms = np.reshape(given, (len(given), -1))
+    roots, moving = np.full(terms.shape[1], NEWTON_START), np.arange(terms.shape[1])
     for _ in range(NEWTON_STEPS[variant]):
-        here = shortfall(root_xi)
-        slope = (here - shortfall(root_xi + SLOPE_INTERVAL)) / SLOPE_INTERVAL
+        root_xi, strip = roots[moving], _Strip(*terms[1:])
+        here, ahead = _shortfall(strip, terms[0], root_xi + _HERE_AND_AHEAD, variant)
         # Past a peak of K_I that falls short of K_IC, the least slope carries the crack onward.
-        step = here / np.maximum(slope, LEAST_SLOPE)
-        root_xi = np.clip(root_xi + step, np.sqrt(SHALLOWEST), np.sqrt(DEEPEST))
-    return root_xi * root_xi * slab.thickness
+        step = here / np.maximum((here - ahead) / SLOPE_INTERVAL, LEAST_SLOPE)
+        roots[moving] = moved = np.clip(root_xi + step, np.sqrt(SHALLOWEST), np.sqrt(DEEPEST))
+        if not (going := np.abs(moved - root_xi) > LAST_STEP).all():
+            moving, terms = moving[going], terms.compress(going, axis=1)
+        if not len(moving):
+            break
+    return np.square(roots.reshape(given[0].shape)) * slab.thickness
+
+
+def _shortfall(strip: _Strip, scale: Array, root_xi: Array, variant: Variant) -> Array:
+    """1 − K_I/K_IC, which shares its roots with M_F − M_EQ and is nearly straight in √ξ.
+
+    K_I is that of `intensity_coefficients`, and `scale` is √h·b·K_IC.
+    """
+    xi, thickness, force = root_xi * root_xi, strip.thickness, strip.bar_force
+    moment = _section(strip, xi * thickness).moment - force * (strip.bar_depth - thickness / 2)
+    opening = bending_factor(xi, variant) * moment / thickness
+    return np.asarray(1 - (opening - bar_force_factor(xi, variant) * force) / scale)
