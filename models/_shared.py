@@ -22,6 +22,11 @@ def positive(value: Value, floor: float = TINY) -> Array:
     return np.maximum(value, floor)
 
 
+def as_array(value: Any) -> Array:
+    """As `np.asarray`, but it lets through the bounds with which samples are screened."""
+    return value if isinstance(value, np.ndarray) else np.asarray(value)
+
+
 def not_negative(value: Value) -> Array:
     return np.maximum(value, 0.0)
 

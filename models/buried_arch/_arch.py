@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .._limit_state import Array, Value, require
-from .._shared import positive
+from .._shared import as_array, positive
 from . import _bending, _compression, _geometry, _thrust
 from ._corrosion import steel_loss
 from ._truck import live_thrust
@@ -54,7 +54,7 @@ class Ring:
             )
             return self.thickness_ratio
         loss = steel_loss(time, zinc, rate, self.exposed_faces)
-        return np.asarray(self.thickness_ratio * np.maximum(1 - loss / self.thickness, 0))
+        return as_array(self.thickness_ratio * np.maximum(1 - loss / self.thickness, 0))
 
     @cached_property
     def remaining_above_zero(self) -> Array:
@@ -155,7 +155,7 @@ class Wall(Plate):
             factor = _compression.conduit_factor(self.conduit_gap, self.span)
             side = side * factor
             upper = upper * np.where(self.corrugation_depth >= _geometry.DEEP_FROM, 1, factor)
-        return np.asarray(np.minimum(upper, side))
+        return as_array(np.minimum(upper, side))
 
 
 @dataclass(kw_only=True)
@@ -190,7 +190,7 @@ class Hinge(Plate):
         """The moments combined as in eq. 15, with any load factors."""
         side_fill, cover, live = self.moments(continuous)
         dynamic = live_factor * _thrust.dynamic_factor(self.cover)
-        return np.asarray(dead_factor * np.abs(side_fill + cover) + dynamic * live)
+        return as_array(dead_factor * np.abs(side_fill + cover) + dynamic * live)
 
 
 @dataclass(kw_only=True)

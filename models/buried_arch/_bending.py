@@ -9,6 +9,7 @@ import numpy as np
 
 from .._limit_state import Array, Value
 from .._printed import read_rows
+from .._shared import as_array
 
 # Printed, eqs. 19 to 21: intercept, fall per decade of N_F, last N_F of the line, value beyond.
 Coefficient = tuple[float, float, float, float]
@@ -34,7 +35,7 @@ def moment_coefficient(log_flexibility: Value, coefficient: Coefficient, continu
     intercept, fall, last, beyond = coefficient
     line = intercept - fall * log_flexibility
     if continuous:
-        return np.asarray(np.maximum(line, beyond))
+        return as_array(np.maximum(line, beyond))
     return np.where(log_flexibility <= np.log10(last), line, beyond)
 
 
@@ -55,12 +56,12 @@ def cover_moment(
 ) -> Value:
     """M_D, from the fill above the crown, eq. 17. It opposes M_1, so it is negative."""
     lever = -shape_factor(span, rise) * span**2 * np.minimum(cover, span / 2)
-    return np.asarray(lever * fill_unit_weight * k_m2)
+    return as_array(lever * fill_unit_weight * k_m2)
 
 
 def live_reduction(log_flexibility: Value, span: Value, cover: Value) -> Array:
     """R_U from log10(N_F), eq. 25. Its floor of zero is recovered, not printed."""
-    return np.asarray(np.clip((0.265 - 0.053 * log_flexibility) * (span / cover) ** 0.75, 0, 1))
+    return as_array(np.clip((0.265 - 0.053 * log_flexibility) * (span / cover) ** 0.75, 0, 1))
 
 
 @cache
@@ -74,7 +75,7 @@ def axle_spread(cover: Value, wheels_per_axle: Value) -> Array:
     held = np.minimum(cover, DEEPEST_SPREAD_COVER)
     two, four, eight = (np.interp(held, covers, column) for column in columns)
     four_or_more = np.where(wheels_per_axle < 8, four, eight)
-    return np.asarray(np.where(wheels_per_axle < 4, two, four_or_more))
+    return as_array(np.where(wheels_per_axle < 4, two, four_or_more))
 
 
 def live_moment(
@@ -92,4 +93,4 @@ def hinge_ratio(thrust: Value, squash: Value, moment: Value, plastic_moment: Val
 def hinge_stress(thrust: Value, area: Value, moment: Value, plastic_modulus: Value) -> Array:
     """The yield stress (MPa) at which eq. 13, without φ, equals 1. A in mm²/mm, Z in mm³/mm."""
     axial, half_bending = thrust / area, moment * (500 / plastic_modulus)
-    return np.asarray(half_bending + np.sqrt(half_bending * half_bending + axial * axial))
+    return as_array(half_bending + np.sqrt(half_bending * half_bending + axial * axial))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._limit_state import Array, Value
+from .._shared import as_array
 
 # Printed.
 BASE_LAMBDA = 1.22
@@ -23,7 +24,7 @@ def confining_depth(cover: Value, rise: Value) -> Value:
 
 def cover_reduction(depth: Value, crown_radius: Value) -> Array:
     """ρ, the loss of buckling strength under shallow cover, eq. 9; both lengths in mm."""
-    return np.asarray(np.sqrt(np.minimum(depth / crown_radius, 1)))
+    return as_array(np.sqrt(np.minimum(depth / crown_radius, 1)))
 
 
 def reduced_soil_modulus(soil_modulus: Value, depth: Value, crown_radius: Value) -> Value:
@@ -34,12 +35,12 @@ def reduced_soil_modulus(soil_modulus: Value, depth: Value, crown_radius: Value)
 
 def relative_rigidity(rigidity: Value, soil_modulus: Value, radius: Value) -> Array:
     """(E·I/(E_m·R³))^0.25, which eqs. 10 and 12 share. K is λ times this."""
-    return np.asarray(np.sqrt(np.sqrt(rigidity / (soil_modulus * radius**3))))
+    return as_array(np.sqrt(np.sqrt(rigidity / (soil_modulus * radius**3))))
 
 
 def upper_wall_lambda(relative: Value, low_arch: ArrayLike) -> Array:
     """λ of the upper wall, eq. 12; a low single-radius arch keeps the base value."""
-    return np.asarray(BASE_LAMBDA + np.where(low_arch, 0, BASE_LAMBDA * LAMBDA_SLOPE) * relative)
+    return as_array(BASE_LAMBDA + np.where(low_arch, 0, BASE_LAMBDA * LAMBDA_SLOPE) * relative)
 
 
 def upper_wall_angle(rigidity: Value, reduced_modulus: Value, radius: Value) -> Array:
@@ -47,19 +48,19 @@ def upper_wall_angle(rigidity: Value, reduced_modulus: Value, radius: Value) -> 
 
     `rigidity` is E·I (N·mm²/mm), `reduced_modulus` is E_m (MPa) and `radius` is R (mm).
     """
-    return np.asarray(1.6 + 0.2 * np.log10(rigidity / (reduced_modulus * radius**3)))
+    return as_array(1.6 + 0.2 * np.log10(rigidity / (reduced_modulus * radius**3)))
 
 
 def conduit_factor(conduit_gap: Value, span: Value) -> Array:
     """F_m of eqs. 6 and 7 for conduits side by side; the clear gap and span in m."""
-    return np.asarray(np.minimum(0.85 + 0.3 * conduit_gap / span, 1))
+    return as_array(np.minimum(0.85 + 0.3 * conduit_gap / span, 1))
 
 
 def limit_radius(
     gyration: Value, stiffness_factor: Value, steel_modulus: Value, reduction: Value, fy: Value
 ) -> Array:
     """R_e (mm), above which buckling is elastic, from r (mm), K, E, ρ and F_y, eq. 8."""
-    return np.asarray(gyration * np.sqrt(6 * steel_modulus / fy * reduction) / stiffness_factor)
+    return as_array(gyration * np.sqrt(6 * steel_modulus / fy * reduction) / stiffness_factor)
 
 
 def buckling_stress(fy: Value, radius: Value, limit: Value, force_equation_6: Value) -> Array:
@@ -69,4 +70,4 @@ def buckling_stress(fy: Value, radius: Value, limit: Value, force_equation_6: Va
     """
     x = np.square(radius / limit)
     inelastic = (x <= 1) | (force_equation_6 > 0.5)
-    return np.asarray(fy * np.where(inelastic, np.maximum(1 - 0.5 * x, 0), 0.5 / x))
+    return as_array(fy * np.where(inelastic, np.maximum(1 - 0.5 * x, 0), 0.5 / x))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._limit_state import Array, Value
+from .._shared import as_array
 
 # Printed.
 DEAD_LOAD_FACTOR = 1.25
@@ -26,7 +27,7 @@ def fill_weight(
     span: Value, rise: Value, cover: Value, opening_area: Value, fill_unit_weight: Value
 ) -> Array:
     """Weight (kN/m) of the soil above the wall, the main part of W in eq. 2; in m and kN/m³."""
-    return np.asarray(fill_unit_weight * np.maximum(span * (rise + cover) - opening_area, 0))
+    return as_array(fill_unit_weight * np.maximum(span * (rise + cover) - opening_area, 0))
 
 
 def dead_thrust(weight: Value, arching_factor: Value, stiffness: Value) -> Value:
@@ -37,7 +38,7 @@ def dead_thrust(weight: Value, arching_factor: Value, stiffness: Value) -> Value
 def dynamic_factor(cover: Value) -> Array:
     """1 + DLA in eqs. 1 and 15, for a cover in m."""
     allowance = DYNAMIC_ALLOWANCE_AT_SURFACE * (1 - 0.5 * cover)
-    return np.asarray(1 + np.maximum(allowance, LEAST_DYNAMIC_ALLOWANCE))
+    return as_array(1 + np.maximum(allowance, LEAST_DYNAMIC_ALLOWANCE))
 
 
 def earthquake_thrust(dead: Value, ground_acceleration: Value) -> Value:
@@ -47,4 +48,4 @@ def earthquake_thrust(dead: Value, ground_acceleration: Value) -> Value:
 
 def factored_thrust(dead: Value, live: Value, earthquake: Value) -> Array:
     """T_f, eq. 1, in kN/m. `live` includes the DLA; the earthquake replaces it when larger."""
-    return np.asarray(DEAD_LOAD_FACTOR * dead + np.maximum(LIVE_LOAD_FACTOR * live, earthquake))
+    return as_array(DEAD_LOAD_FACTOR * dead + np.maximum(LIVE_LOAD_FACTOR * live, earthquake))

@@ -6,6 +6,7 @@ from itertools import accumulate, combinations_with_replacement
 import numpy as np
 
 from .._limit_state import Array, Value, require
+from .._shared import as_array
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def live_thrust(
     falls within the span counts is assumed.
     """
     share_on_span = np.minimum(span / (truck_length + 2 * cover), 1)
-    return np.asarray(0.5 * share_on_span / (truck_width + cover) * lane_factor * truck_load)
+    return as_array(0.5 * share_on_span / (truck_width + cover) * lane_factor * truck_load)
 
 
 def governing_axles(span: Value, cover: Value, truck: Truck = CL_625) -> dict[str, Array]:

@@ -206,10 +206,25 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, **limits: Any) -> Any:
     return Bounds(*ends(a)).clip(**{"min": a_min, "max": a_max} | limits)
 
 
+def _interp(x: Bounds, xp: Any, fp: Any) -> Bounds:
+    """The extremes of a broken line lie at the ends, or at the corners between them."""
+    (low, high), xp, fp = ends(x), np.asarray(xp, float), np.asarray(fp, float)
+    if not (np.diff(xp) > 0).all():
+        raise TypeError("np.interp has bounds only on a table whose points increase.")
+    at_ends = np.interp(low, xp, fp), np.interp(high, xp, fp)
+    least, most = np.minimum(*at_ends), np.maximum(*at_ends)
+    for place, value in zip(xp, fp, strict=True):
+        if (between := (low < place) & (place < high)).any():
+            least = np.where(between, np.minimum(least, value), least)
+            most = np.where(between, np.maximum(most, value), most)
+    slack = _SLACK * np.abs(fp).max()
+    return Bounds(least - slack, most + slack)
+
+
 _SPECIAL: dict[Any, Callable[..., Bounds]] = {
     np.divide: _divide,
     np.absolute: _absolute,
     np.power: _power,
     np.square: _square,
 }
-_FUNCTIONS: dict[Any, Callable[..., Any]] = {np.where: _where, np.clip: _clip}
+_FUNCTIONS: dict[Any, Callable[..., Any]] = {np.where: _where, np.clip: _clip, np.interp: _interp}

@@ -33,6 +33,7 @@ PROBLEMS = {
     "workload": beam_problem,
     "girder": lambda: bs.load_problem("rc_beam"),
     "girder with chlorides": lambda: bs.load_problem("rc_beam_lifetime"),
+    "arch": lambda: bs.load_problem("buried_arch_ageing").sel(cover=1.5),
     "worst in mid-life": lambda: over_time(lambda a, b, time: 2 + 40 * (time - b) ** 2 - a),
     "pole in mid-life": lambda: over_time(lambda a, b, time: 4 - a + 1e-3 / (time - b)),
     "NaN in mid-life": lambda: over_time(
@@ -62,7 +63,7 @@ def test_the_counts_do_not_change(name, target_cov, monkeypatch):
 
 
 def _interpolated(time):
-    return np.interp(time, [0, 1], [0, 3])
+    return np.interp(time, [0, 1], [0, 3], left=0)
 
 
 NEEDS_AN_ARRAY = {
