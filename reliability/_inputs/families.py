@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from .._types import Array
+from .map_tables import from_table
 
 
 class Family:
@@ -86,7 +87,8 @@ class LognormalFamily(Family):
 
 class GumbelFamily(Family):
     def from_normal(self, u: Array, *parameters: Array) -> Array:
-        return self.from_draw(standard_gumbel(u), *parameters)
+        reduced = from_table(standard_gumbel, u)
+        return self.from_draw(standard_gumbel(u) if reduced is None else reduced, *parameters)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         return -np.log(rng.standard_exponential(size))
@@ -137,6 +139,17 @@ class UniformFamily(Family):
         return low + (high - low) * draw
 
 
+def _unit_gamma(u: Array, shape: Array) -> Array:
+    """The gamma law of mean 1."""
+    lower, upper = special.gammaincinv, special.gammainccinv
+    return by_tail(u, lambda p, k: lower(k, p), lambda q, k: upper(k, q), shape) / shape
+
+
+def _log_unit_gamma(u: Array, shape: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(_unit_gamma(u, shape))
+
+
 @dataclass(frozen=True)
 class GammaFamily(Family):
     """`common_shape` is set when all cells have one shape, which allows a direct draw."""
@@ -146,13 +159,10 @@ class GammaFamily(Family):
     def from_normal(self, u: Array, *parameters: Array) -> Array:
         mean, cov = parameters
         shape = np.where(cov > 0, cov, 1.0) ** -2
-        standard = by_tail(
-            u,
-            lambda p, k: special.gammaincinv(k, p),
-            lambda q, k: special.gammainccinv(k, q),
-            shape,
+        logs = from_table(_log_unit_gamma, u, shape)
+        return mean * np.where(
+            cov > 0, _unit_gamma(u, shape) if logs is None else np.exp(logs), 1.0
         )
-        return mean * np.where(cov > 0, standard / shape, 1.0)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         if self.common_shape is None:
@@ -165,19 +175,28 @@ class GammaFamily(Family):
         return parameters[0] * draw
 
 
+def _beta_inset(u: Array, a: Array, b: Array) -> Array:
+    """On (0, 1): the distance from 1 above the median, and from 0 below it."""
+    quantile = special.betaincinv
+    return by_tail(u, lambda p, a, b: quantile(a, b, p), lambda q, a, b: quantile(b, a, q), a, b)
+
+
+def _beta_logit(u: Array, a: Array, b: Array) -> Array:
+    logit: Array = special.logit(_beta_inset(u, a, b))
+    return np.where(u > 0, -logit, logit)
+
+
 class BetaFamily(Family):
     def from_normal(self, u: Array, *parameters: Array) -> Array:
         low, high, mean, std = parameters
         place, spread = (mean - low) / (high - low), std / (high - low)
         with np.errstate(divide="ignore", invalid="ignore"):
             size = np.where(std > 0, place * (1 - place) / spread**2 - 1, 2.0)
-        inset = (high - low) * by_tail(
-            u,
-            lambda p, a, b: special.betaincinv(a, b, p),
-            lambda q, a, b: special.betaincinv(b, a, q),
-            place * size,
-            (1 - place) * size,
-        )
+        shapes = place * size, (1 - place) * size
+        if (logits := from_table(_beta_logit, u, *shapes)) is None:
+            inset = (high - low) * _beta_inset(u, *shapes)
+        else:
+            inset = (high - low) / (1 + np.exp(np.where(u > 0, logits, -logits)))
         return np.where(std > 0, np.where(u > 0, high - inset, low + inset), mean)
 
 
