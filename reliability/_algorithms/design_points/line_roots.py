@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._types import Array, Indices
-from ..design_points.limit_state_surface import Surface
+from .limit_state_surface import Surface
 
 _MOST_STEPS = 7
 # A first step this short is taken on trust, as the row's slope is seldom a tenth off.

@@ -19,6 +19,7 @@ from .nearer_points import failures_beside, is_symmetric
 
 _RANDOM_DIRECTIONS = 32
 _BISECTIONS = 6
+_TRIAL_STEPS = 12
 _NOISE_MEASUREMENTS = 4
 _RESCUE_RADII = (1.5, 3.0, 6.0, 12.0, 24.0)
 # A plane this much further out than the nearest holds under 5% of its probability.
@@ -125,13 +126,8 @@ class Search:
             return np.zeros(0, dtype=bool)
         points, before = self.points, self.points.distance[0, cells]
         with np.errstate(all="ignore"):
-            u, g, beyond = u.copy(), g.copy(), ~(g > 0)
-            inside, g_inside = u.copy(), g.copy()
-            edge = self.surface.bisect(cells[beyond], u[:, beyond], _BISECTIONS, g[beyond])
-            inside[:, beyond] *= edge.inner
-            u[:, beyond] *= edge.outer
-            g_inside[beyond], g[beyond] = edge.g_inner, edge.g_outer
-            jump = beyond & ~(g_inside - g < 0.25 * self.surface.origin[cells])
+            beyond = ~(g > 0)
+            inside, g_inside, u, g, jump = self._back_to_boundary(cells, u, g)
             distance, settled, touched = self._solve(cells, u, g)
             # Past a steep drop G is often capped, and only the safe side slopes the right way.
             if (again := jump & ~points.explain(cells, u)).any():
@@ -149,6 +145,26 @@ class Search:
         self.unfinished |= relevant.sum(axis=0) >= self.most_points
         added: Mask = distance < before + _IRRELEVANT_BEYOND
         return added
+
+    def lead_nowhere(self, cells: Indices, u: Array, g: Array) -> Mask:
+        """Whether a restart would only slide down to a known point. Here a cell may repeat."""
+        with np.errstate(all="ignore"):
+            _, _, u, g, jump = self._back_to_boundary(cells, u, g)
+            outcome = descend(self.surface, cells, u, g, _TRIAL_STEPS, self.points.is_known)[0]
+        nearer = (norm(u) < self.points.distance[0, cells] - 0.01) & ~(g > 0)
+        return np.asarray((outcome == Outcome.KNOWN) & ~jump & ~nearer)
+
+    def _back_to_boundary(
+        self, cells: Indices, u: Array, g: Array
+    ) -> tuple[Array, Array, Array, Array, Mask]:
+        """Points just before and past G = 0 on the ray to each failure, and if G jumps there."""
+        u, g, beyond = u.copy(), g.copy(), ~(g > 0)
+        inside, g_inside = u.copy(), g.copy()
+        edge = self.surface.bisect(cells[beyond], u[:, beyond], _BISECTIONS, g[beyond])
+        inside[:, beyond] *= edge.inner
+        u[:, beyond] *= edge.outer
+        g_inside[beyond], g[beyond] = edge.g_inner, edge.g_outer
+        return inside, g_inside, u, g, beyond & ~(g_inside - g < 0.25 * self.surface.origin[cells])
 
     def _leave_ridges(self, cells: Indices) -> Indices:
         """Restart beside points that are not the nearest around. Returns the cells that gained."""

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Array, Indices
-from ..design_points.limit_state_surface import Surface
+from .limit_state_surface import Surface
 
 # The curvatures cost n²/2 calls, and with more variables than this are not worth them.
 _MOST_VARIABLES = 24
 _MOST_VARIANCE = 2.5
+_BENT = 0.8
 # A guess of a root is held within this distance of the plane.
 _FURTHEST_GUESS = 1.0
 
@@ -22,13 +23,15 @@ _FURTHEST_GUESS = 1.0
 class Paraboloids(NamedTuple):
     """One for each row. The matrices are (rows, variables, variables), at right angles to the line.
 
-    `spread` turns standard normal values into z, and `unspread` turns z back.
+    `spread` turns standard normal values into z, and `unspread` turns z back. `valley` is (rows,
+    variables): the direction in which the surface bends most towards the origin, or zero.
     """
 
     bends: Array
     spread: Array
     unspread: Array
     log_stretch: Array
+    valley: Array
 
     def guesses(self, rows: Indices, across: Array) -> Array:
         """How far beyond the plane each lies, at z of shape (rows, variables, lines)."""
@@ -44,7 +47,7 @@ def fit_paraboloids(
     across = np.eye(n) - direction.T[:, :, None] * direction.T[:, None]
     bends = np.zeros(across.shape)
     if not 1 < n <= _MOST_VARIABLES:
-        return Paraboloids(bends, across, across, np.zeros(len(cells)))
+        return Paraboloids(bends, across, across, np.zeros(len(cells)), 0 * direction.T)
     first, second = np.triu_indices(n, 1)
     u = (across @ _steps(n)).swapaxes(0, 1) + (distance * direction)[..., None]
     with np.errstate(all="ignore"):
@@ -60,7 +63,8 @@ def fit_paraboloids(
     scales = precisions.clip(1 / _MOST_VARIANCE, 1)[:, None] ** -0.5
     left, right = across @ axes, axes.swapaxes(1, 2)
     log_stretch = np.log(scales).sum(axis=(1, 2))
-    return Paraboloids(bends, left * scales @ right, left / scales @ right, log_stretch)
+    valley = left[..., 0] * (precisions[:, :1] < _BENT)
+    return Paraboloids(bends, left * scales @ right, left / scales @ right, log_stretch, valley)
 
 
 @cache

@@ -66,10 +66,14 @@ class SuspectPoints:
         gained = np.zeros_like(self._wanted)
         for _ in range(search.most_points):
             found = np.zeros(len(cells), dtype=bool)
-            for starts in self._starts(cells):
-                tried = starts != _NONE
-                u, g = search.surface.step_across(cells[tried], self._u[:, starts[tried]])
-                found[tried] |= search.restart(cells[tried], u, g)
+            starts = self._starts(cells)
+            kinds, rows = np.nonzero(starts != _NONE)
+            u, g = search.surface.step_across(cells[rows], self._u[:, starts[kinds, rows]])
+            # On a curved surface nearly all do, and one batch finds that out soonest.
+            promising = ~search.lead_nowhere(cells[rows], u, g)
+            for kind in range(len(starts)):
+                own = promising & (kinds == kind)
+                found[rows[own]] |= search.restart(cells[rows[own]], u[:, own], g[own])
             gained[cells[found]] = True
             cells = cells[found & ~search.unfinished[cells]]
             if not len(cells):

@@ -1,31 +1,21 @@
-"""Line sampling across as many planes as the surface needs, until no witness contradicts it.
-
-Where the surface bends towards the origin, part of p_f lies far to the side of the design point.
-Lines reach it seldom and with great weight, so that a run mostly understates both p_f and its own
-error. The guard's witnesses show such a flank, and it gets a tangent plane of its own.
-"""
+"""Line sampling that goes on until it meets the target, and no witness contradicts it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..._problem.space import OnNan, Space
-from ..._types import Array, Fields, Indices, Mask
+from ..._types import Array, Fields, Mask
 from ..batching.jobs import put_cells, stack_entries
-from ..design_points.limit_state_surface import Surface, dot
 from ..design_points.multistart_search import Search
 from ..design_points.tangent_planes import TangentPlanes
 from ..sampling.crude_monte_carlo import crude_fields
 from ..sampling.line_sampling import CALLS_PER_LINE, LineSampler
 from .design_point_samplers import COVERED_TO, mark_doubts, searched_entries
+from .flank_planes import cover_flanks
 from .hidden_regions import Witnesses, samples_to_see
 
 FIRST_LINES = 128
-_MOST_ADDED_PLANES = 6
-# A witness counts as far from the planes where lines are e² times too few ...
-_FAR = 2.0
-# ... and a plane is added while far ones add this much variance per line, relative to p_f².
-_UNCOVERED = 0.3
 # Further witnesses overrule the first only if they need this many times the lines.
 _SECOND_OPINION = 4
 
@@ -37,9 +27,9 @@ class GuardedLines:
         self, search: Search, wanted: Mask, found: Sequence[Witnesses], seed: int, on_nan: OnNan
     ) -> None:
         found = [witnesses.where(wanted[witnesses.cells]) for witnesses in found]
-        planes = TangentPlanes(search.points, wanted)
-        _add_planes(search.surface, planes, found[0])
-        self.sampler, self._wanted = LineSampler(search.surface, planes, seed, on_nan), wanted
+        planes = TangentPlanes(search.surface, search.points, wanted)
+        cover_flanks(planes, found[0])
+        self.sampler, self._wanted = LineSampler(planes, seed, on_nan), wanted
         self._weighed = [(w, self.sampler.log_weights_through(w.cells, w.points)) for w in found]
 
     def sample_to_target(self, target_cov: float, most: float, hopeless: float = np.inf) -> Mask:
@@ -90,39 +80,3 @@ def sample_along_lines(
         mark_doubts(fields, search, guarded.lines_to_see(log_pf, claimed) > sampler.lines, largest)
         entries.append(fields | {"irregular_lines": sampler.irregular / sampler.lines.clip(min=1)})
     return stack_entries(entries)
-
-
-def _add_planes(surface: Surface, planes: TangentPlanes, witnesses: Witnesses) -> None:
-    """Add a plane at the witness that adds most to the variance, for as long as that is much."""
-    for _ in range(_MOST_ADDED_PLANES):
-        log_weights = -planes.log_cover(witnesses.cells, witnesses.points).max(axis=0)
-        log_shares = np.minimum(witnesses.log_masses - planes.log_total[witnesses.cells], 0)
-        variances = np.exp(log_shares + np.minimum(log_weights - 1, 100)) * (log_weights > _FAR)
-        poor = np.bincount(witnesses.cells, variances)[witnesses.cells] > _UNCOVERED
-        if not (poor := poor & (variances > 0)).any():
-            return
-        witnesses = witnesses.where(poor)
-        worst = _greatest_of_each(witnesses.cells, variances[poor])
-        cells = witnesses.cells[worst]
-        touching, direction = _tangents(surface, cells, witnesses.points[:, worst])
-        # A plane much nearer than the design point lies over safe ground, and would waste lines.
-        beyond = dot(touching, direction) - planes.distance[0, cells]
-        useful = (beyond > -0.5) & (beyond < 2.5)
-        planes.add(cells[useful], touching[:, useful], direction[:, useful])
-        witnesses = witnesses.where(~worst)
-
-
-def _greatest_of_each(cells: Indices, values: Array) -> Mask:
-    order, greatest = np.lexsort((-values, cells)), np.zeros(len(cells), dtype=bool)
-    greatest[order] = np.diff(cells[order], prepend=-1) > 0
-    return greatest
-
-
-def _tangents(surface: Surface, cells: Indices, u: Array) -> tuple[Array, Array]:
-    """A point of the surface near each failure, and the normal there. NaN where g jumps."""
-    with np.errstate(all="ignore"):
-        edge = surface.bisect(cells, u, 5)
-        u = u * edge.inner
-        direction, slope = surface.plane(cells, u, edge.g_inner)
-        gap = edge.g_inner / slope
-        return u + np.where(np.abs(gap) < 0.5, gap, np.nan) * direction, direction

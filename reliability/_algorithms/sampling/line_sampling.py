@@ -19,11 +19,9 @@ from ..._problem.space import OnNan
 from ..._problem.tiling import runs
 from ..._types import Array, Fields, Indices, Mask
 from ..._user_model.raised import has_raised
-from ..design_points.limit_state_surface import Surface, dot
+from ..design_points.limit_state_surface import dot
 from ..design_points.tangent_planes import TangentPlanes
 from .confidence_intervals import weighted_fields
-from .line_roots import find_roots, slopes_across
-from .paraboloids import fit_paraboloids
 from .sobol_points import sobol_points
 
 SCRAMBLINGS = 16
@@ -71,20 +69,10 @@ class LineSampler:
     They are in units of Φ(−β) of the cell's nearest plane, so that none underflows.
     """
 
-    def __init__(self, surface: Surface, planes: TangentPlanes, seed: int, on_nan: OnNan) -> None:
-        self._surface, self._planes, self._seed, self._on_nan = surface, planes, seed, on_nan
-        size = surface.space.size
-        self._cells, self._slots = np.nonzero(np.isfinite(planes.distance).T)
-        self._distance = planes.distance[self._slots, self._cells]
-        self._direction = np.ascontiguousarray(planes.direction[self._slots, :, self._cells].T)
-        self._share = planes.shares()[self._slots, self._cells]
-        touching = planes.touching[self._slots, :, self._cells].T
-        self._slope = slopes_across(surface, self._cells, touching, self._direction)
-        self._paraboloids = fit_paraboloids(
-            surface, self._cells, self._distance, self._direction, self._slope
-        )
-        self._log_unit = special.log_ndtr(-planes.distance.min(axis=0))
-        self._counts = planes.counts
+    def __init__(self, planes: TangentPlanes, seed: int, on_nan: OnNan) -> None:
+        self._planes, self._seed, self._on_nan = planes, seed, on_nan
+        self._surface, self._cells, self._share = planes.surface, planes.cells, planes.shares()
+        self._log_unit, size = special.log_ndtr(-planes.nearest), len(planes.counts)
         self._points = np.zeros(len(self._cells), dtype=np.int64)
         self._sums = np.zeros((len(self._cells), SCRAMBLINGS))
         self._largest = np.zeros(len(self._cells))
@@ -100,30 +88,32 @@ class LineSampler:
                 stop = _next_stop(stop)
             batch, first = divmod(start, _BATCH)
             span = slice(first * SCRAMBLINGS, (first + stop - start) * SCRAMBLINGS)
-            draws = _Draws(*(x[..., span] for x in _draws(self._seed, len(self._direction), batch)))
+            draws = _Draws(
+                *(x[..., span] for x in _draws(self._seed, len(self._planes.direction), batch))
+            )
             # Cells with one plane need no weights, so like cells go together.
-            rows = rows[np.argsort(self._counts[self._cells[rows]], kind="stable")]
+            rows = rows[np.argsort(self._planes.counts[self._cells[rows]], kind="stable")]
             for part in runs(len(rows), _TILE_VALUES // draws.across.size):
                 self._add(rows[part], draws)
             self._points[rows] = stop
 
     def _add(self, rows: Indices, draws: _Draws) -> None:
-        cells, direction = self._cells[rows], self._direction[:, rows]
-        spread, count = self._paraboloids.spread[rows], len(draws.squares)
+        cells, direction = self._cells[rows], self._planes.direction[:, rows]
+        spread, count = self._planes.paraboloids.spread[rows], len(draws.squares)
         # One product for all rows, laid out so that each variable's values are contiguous.
         across = spread.swapaxes(0, 1).reshape(-1, len(direction)) @ draws.across
         across = across.reshape(*direction.shape, count)
         squares = draws.squares - (direction.T @ draws.across) ** 2
         log_ratios = self._log_ratios(rows, across, squares) - self._log_unit[cells, None]
         roots = self._roots(rows, across)
-        along, log_weights = _test_points(roots, self._distance[rows, None], draws)
+        along, log_weights = _test_points(roots, self._planes.distance[rows, None], draws)
         u = direction[..., None, None] * along
         u += across[:, :, None]
         g = self._surface.values(cells, u.reshape(*u.shape[:2], -1), self._on_nan)
         failed = ~(g > 0).reshape(along.shape)
         weights = np.exp(log_weights + log_ratios[:, None]) * failed
-        if self._counts[cells].max() > 1:
-            weights *= self._planes.portions(cells, self._slots[rows], across, along)
+        if self._planes.counts[cells].max() > 1:
+            weights *= self._planes.portions(rows, across, along)
         values = weights.sum(axis=1)
         self._sums[rows] += values.reshape(len(rows), count // SCRAMBLINGS, -1).sum(axis=1)
         self._largest[rows] = np.maximum(self._largest[rows], values.max(axis=1))
@@ -136,31 +126,27 @@ class LineSampler:
 
     def log_weights_through(self, cells: Indices, u: Array) -> Array:
         """ln of the weight of a line through each failure u, as one of all the cell's lines."""
-        slots, log_portions = self._planes.owners(cells, u)
-        rows = np.searchsorted(self._cells, cells) + slots
-        along, distance = dot(self._direction[:, rows], u), self._distance[rows]
-        across = (u - self._direction[:, rows] * along)[..., None]
+        rows, log_portions = self._planes.owners(cells, u)
+        along, distance = dot(self._planes.direction[:, rows], u), self._planes.distance[rows]
+        across = (u - self._planes.direction[:, rows] * along)[..., None]
         roots = self._roots(rows, across)[:, 0]
         behind = along > roots - 0.01
         log_weights = np.where(behind, special.log_ndtr(-roots), _log_front_weight(roots, along))
         log_weights = np.where(np.isnan(roots), _log_plain_weight(distance, along), log_weights)
-        drawn = np.einsum("rji,jrl->irl", self._paraboloids.unspread[rows], across)
+        drawn = np.einsum("rji,jrl->irl", self._planes.paraboloids.unspread[rows], across)
         log_weights += self._log_ratios(rows, across, dot(drawn, drawn))[:, 0]
         gains: Array = log_weights + log_portions - np.log(self._share[rows])
         return gains
 
     def _roots(self, rows: Indices, across: Array) -> Array:
-        """How far along its direction each line enters failure; NaN where that is not found."""
-        direction, distance = self._direction[:, rows], self._distance[rows, None]
-        roots = distance + self._paraboloids.guesses(rows, across.swapaxes(0, 1))
-        starts = direction[..., None] * roots
-        starts += across
-        roots += find_roots(self._surface, self._cells[rows], starts, direction, self._slope[rows])
-        return roots.clip(_NEAREST, distance + _DEEPEST)
+        deepest = self._planes.distance[rows, None] + _DEEPEST
+        return self._planes.roots(rows, across).clip(_NEAREST, deepest)
 
     def _log_ratios(self, rows: Indices, across: Array, squares: Array) -> Array:
         """ln of φ over the density of the lines, whose standard values have these `squares`."""
-        return (squares - dot(across, across)) / 2 + self._paraboloids.log_stretch[rows, None]
+        return (squares - dot(across, across)) / 2 + self._planes.paraboloids.log_stretch[
+            rows, None
+        ]
 
     @property
     def lines(self) -> Indices:
@@ -169,14 +155,14 @@ class LineSampler:
     def summary(self) -> tuple[Array, Array, Array]:
         """ln p_f, its CoV from the scatter of the scramblings, and the heaviest line's share."""
         points = np.maximum(self._points, 1)
-        runs = np.zeros((len(self._counts), SCRAMBLINGS))
+        runs = np.zeros((len(self._planes.counts), SCRAMBLINGS))
         np.add.at(runs, self._cells, self._sums / points[:, None])
         largest, mean = np.zeros(len(runs)), runs.mean(axis=1)
         np.maximum.at(largest, self._cells, self._largest / points / SCRAMBLINGS)
         with np.errstate(divide="ignore", invalid="ignore"):
             scatter = (runs / mean[:, None]).var(axis=1, ddof=1) / SCRAMBLINGS
-            # With room for one more line that is not what it seems.
-            cov = np.sqrt(scatter + 1.0 / self.lines**2)
+            # Irregular lines too rare to be seen count as half a line, as by Jeffreys' prior.
+            cov = np.sqrt(scatter + 0.5 / self.lines**2)
             log_pf = np.log(mean) + self._log_unit
         return log_pf, np.where(np.isnan(cov), np.inf, cov), largest / np.maximum(mean, 1e-300)
 
@@ -190,7 +176,7 @@ class LineSampler:
         }
 
     def _by_cell(self, values: Indices) -> Array:
-        return np.bincount(self._cells, values, len(self._counts)).astype(float)
+        return np.bincount(self._cells, values, len(self._planes.counts)).astype(float)
 
 
 def _test_points(roots: Array, distance: Array, draws: _Draws) -> tuple[Array, Array]:

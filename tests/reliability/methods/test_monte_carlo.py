@@ -34,6 +34,7 @@ def test_certain_failure():
         "sorm",
         "monte_carlo",
         "importance_sampling",
+        "line_sampling",
         "subset_simulation",
         "estimate",
     ]

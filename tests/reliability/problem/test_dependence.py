@@ -18,7 +18,7 @@ def test_pearson_is_not_the_copulas_parameter():
     problem = bs.Problem(difference, LOGNORMALS, correlation={("R", "S"): 0.8})
     for method in (bs.form, bs.sorm, lambda p: bs.form(p, engine="openturns")):
         assert method(problem).beta == pytest.approx(4.213612, abs=2e-6)  # closed form
-    for sampler in (bs.importance_sampling, bs.subset_simulation, bs.estimate):
+    for sampler in (bs.importance_sampling, bs.line_sampling, bs.subset_simulation, bs.estimate):
         assert sampler(problem, seed=1).beta == pytest.approx(4.213612, abs=0.05)
     pair = bs.Problem(lambda R, S: (R, S), LOGNORMALS, correlation={("R", "S"): 0.8})
     assert bs.fosm(pair, "lognormal_exact").beta == pytest.approx(4.213612, abs=2e-6)
@@ -77,7 +77,8 @@ def test_a_copula_follows_the_order_of_the_inputs():
 
 
 @pytest.mark.parametrize(
-    "sampler", [bs.monte_carlo, bs.importance_sampling, bs.subset_simulation, bs.estimate]
+    "sampler",
+    [bs.monte_carlo, bs.importance_sampling, bs.line_sampling, bs.subset_simulation, bs.estimate],
 )
 def test_a_clayton_copula_gives_its_joint_tail(sampler):
     modes = {"a": lambda a: a + 2, "b": lambda b: b + 2.2}

@@ -17,7 +17,9 @@ def of_system(sampler, problem):
     return sampler(problem, samples=samples, seed=1, n_jobs=1).sel(mode="system")
 
 
-@pytest.mark.parametrize("sampler", [bs.subset_simulation, bs.importance_sampling, bs.estimate])
+@pytest.mark.parametrize(
+    "sampler", [bs.subset_simulation, bs.importance_sampling, bs.line_sampling, bs.estimate]
+)
 @pytest.mark.parametrize(
     ("kind", "betas", "exact"),
     [

@@ -102,7 +102,13 @@ def test_other_return_values_are_refused(g, message):
 
 
 ROOT = bs.Problem(lambda X: np.sqrt(X) - np.sqrt(0.5), {"X": N(2, 1)})
-SAMPLERS = [bs.monte_carlo, bs.importance_sampling, bs.subset_simulation, bs.estimate]
+SAMPLERS = [
+    bs.monte_carlo,
+    bs.importance_sampling,
+    bs.line_sampling,
+    bs.subset_simulation,
+    bs.estimate,
+]
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)

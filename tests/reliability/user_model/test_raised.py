@@ -9,6 +9,7 @@ import betasurf as bs
 SAMPLES = {
     bs.monte_carlo: 20_000,
     bs.importance_sampling: 2000,
+    bs.line_sampling: 512,
     bs.subset_simulation: 2400,
     bs.estimate: None,
 }
