@@ -121,18 +121,15 @@ class OpenturnsFamily(_TabulatedFamily):
     def _own_quantile(self, upper: bool, probability: Array) -> Array:
         return np.array(self.law.computeQuantile(probability, upper)).ravel()
 
-    def _density(self, x: Array) -> Array:
-        return np.array(self.law.computePDF(x[:, None])).ravel()
-
     @cached_property
     def _atoms(self) -> Atoms | None:
         if not self.law.isDiscrete():
             return None
         values = np.array(self.law.getSupport()).ravel()
-        masses = self._density(values)
+        masses = _density(self.law, values)
         # An endless support is listed only as far as a probability of about 1e-14.
         if len(values) > 2 and (np.diff(values) == 1).all():
-            longer = Atoms.on_integers(self._density, values[masses.argmax()])
+            longer = Atoms.on_integers(partial(_density, self.law), values[masses.argmax()])
             return longer or Atoms.of(values, masses)
         return Atoms.of(values, masses)
 
@@ -164,16 +161,33 @@ class OpenturnsFamily(_TabulatedFamily):
         bound = np.inf
         if (support.getFiniteUpperBound() if upper else support.getFiniteLowerBound())[0]:
             bound = (support.getUpperBound() if upper else support.getLowerBound())[0]
-        return tail_from_density(self._density, start, start - before, bound)
+        return tail_from_density(partial(_density, self.law), start, start - before, bound)
+
+
+def _mixed_parts(law: Any) -> list[tuple[float, Any]]:
+    """The weighted parts of an OpenTURNS mixture that has both atoms and a density, or none."""
+    mixture = law.getImplementation() if hasattr(law, "getImplementation") else law
+    if law.isContinuous() or law.isDiscrete() or mixture.getClassName() != "Mixture":
+        return []
+    return list(zip(mixture.getWeights(), mixture.getDistributionCollection(), strict=True))
+
+
+def _density(law: Any, x: Array) -> Array:
+    """OpenTURNS refuses it for such a mixture. It is then that of the parts between the atoms."""
+    if not (parts := _mixed_parts(law)):
+        return np.array(law.computePDF(x[:, None])).ravel()
+    densities = [weight * _density(part, x) for weight, part in parts if not part.isDiscrete()]
+    total: Array = np.sum(densities, axis=0)
+    return total
 
 
 def _atoms_of_parts(law: Any) -> tuple[Array, Array]:
     """The values and masses of the discrete parts of an OpenTURNS law."""
     if law.isDiscrete():
         return np.array(law.getSupport()).ravel(), np.array(law.getProbabilities())
-    mixture = law.getImplementation() if hasattr(law, "getImplementation") else law
-    if law.isContinuous() or mixture.getClassName() != "Mixture":
-        return np.empty(0), np.empty(0)
-    values, masses = zip(*map(_atoms_of_parts, mixture.getDistributionCollection()), strict=True)
-    weighted = [weight * m for weight, m in zip(mixture.getWeights(), masses, strict=True)]
-    return np.concatenate(values), np.concatenate(weighted)
+    values, masses = [np.empty(0)], [np.empty(0)]
+    for weight, part in _mixed_parts(law):
+        own_values, own_masses = _atoms_of_parts(part)
+        values.append(own_values)
+        masses.append(weight * own_masses)
+    return np.concatenate(values), np.concatenate(masses)

@@ -39,6 +39,13 @@ def test_a_discrete_tail_beyond_the_librarys_own_quantiles(law):
     assert result.pf / stats.poisson(2).sf(23) == pytest.approx(1, abs=3 * result["cov"].item())
 
 
+def test_the_far_tail_of_a_mixture_with_an_atom():
+    """Closed form: a hundredth of the exponential's tail."""
+    law = ot.Mixture([ot.Dirac(0), ot.Exponential(1)], [0.99, 0.01])
+    result = bs.estimate(bs.Problem(lambda x: 25 - x, {"x": law}), seed=1)
+    assert result.pf / (0.01 * np.exp(-25)) == pytest.approx(1, abs=3 * result["cov"].item())
+
+
 @pytest.mark.parametrize(
     ("law", "alike"),
     [
