@@ -55,7 +55,7 @@ def line_sampling(
     >>> inputs = {"R": bs.Lognormal(mean=10, cov=0.1), "S": bs.Gumbel(mean=4, cov=0.2)}
     >>> result = bs.line_sampling(bs.Problem(lambda R, S: R - S, inputs), seed=1)
     >>> round(result.beta.item(), 2), result.irregular_lines.item() < 0.01
-    (3.64, True)
+    (3.69, True)
     """
     options = sampling_options(
         samples, target_cov, on_nan, on_error, default=1024, budget=200_000, least=32

@@ -101,6 +101,7 @@ def sample_crudely(
     *,
     last_only: bool = False,
     wanted: Mask | None = None,
+    check_every: int | None = None,
 ) -> Counts:
     """Count until the budget is spent or, cell by cell, until the entries meet the target.
 
@@ -112,7 +113,9 @@ def sample_crudely(
     vectorized = space.modes[0].vectorized
     unit = _UNIT if vectorized else _POINTWISE_TASK
     longest = _TASK_VALUES / (blocks[0][1].size + _DRAW_COST_IN_CELLS) if vectorized else 4 * unit
-    rounds = [0, budget] if target_cov is None else _boundaries(0, budget, unit, np.inf)
+    rounds = [0, budget]
+    if target_cov is not None:
+        rounds = _boundaries(0, budget, check_every or unit, np.inf)
     # A task that ends inside a chunk draws all of it, which only many cells or a target repay.
     if target_cov is None and longest >= CHUNK:
         unit = CHUNK
@@ -148,8 +151,17 @@ def crude_fields(
     wanted: Mask | None = None,
 ) -> Fields:
     """The estimate for the space's one mode or its system, as a flat list of its cells."""
+    # The same rounds for pointwise code, so that it gets the same answer.
     counts = sample_crudely(
-        None, space, seed, budget, target_cov, on_nan, last_only=True, wanted=wanted
+        None,
+        space,
+        seed,
+        budget,
+        target_cov,
+        on_nan,
+        last_only=True,
+        wanted=wanted,
+        check_every=_UNIT,
     )
     samples = counts.samples.ravel()
     fields = binomial_fields(counts.failures[-1].ravel(), samples.clip(min=1), target_cov)
