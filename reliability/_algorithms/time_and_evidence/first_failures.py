@@ -3,6 +3,8 @@
 A mode that has failed stays failed, so a parallel system fails with the last of its modes.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..._problem.space import OnNan, Space
@@ -42,11 +44,10 @@ class Tally:
         system = np.max if parallel else np.min
         stood, spliced_stood = (system(x, axis=0) >= timeline.survived for x in (whole, spliced))
         self.totals += weights.sum(), (weights**2).sum(), weights @ stood
+        standing = (moved_weights * spliced_stood)[timeline.epochs]
         for entry in range(space.entry_count):
-            self.sums[2, entry] += _grouped(
-                moved[entry] * (moved_weights * spliced_stood)[timeline.epochs]
-            )
-            self.sums[3, entry] += _grouped(~drawn[entry] * (weights * stood))
+            self.sums[2, entry] += _grouped(moved[entry], standing)
+            self.sums[3, entry] += _grouped(~drawn[entry], (weights * stood)[None])
         # A parallel system's modes may have failed while it stood, so its age is applied later.
         if not parallel:
             weights, moved_weights = weights * stood, moved_weights * spliced_stood
@@ -76,7 +77,7 @@ class Tally:
     def _first_in_epochs(self, failed: Mask) -> Indices:
         """(modes, epochs, samples): the first step that fails, or the number of steps."""
         steps, starts = np.arange(self._space.size, dtype=np.int16), self._timeline.starts
-        first = np.where(failed, steps[:, None], np.int16(len(steps)))
+        first = failed * (steps[:, None] - np.int16(len(steps))) + np.int16(len(steps))
         return first if len(starts) == len(steps) else np.minimum.reduceat(first, starts, axis=1)
 
     def _spliced(self, past: Indices, within: Indices) -> Indices:
@@ -103,10 +104,13 @@ class Tally:
     ) -> None:
         steps = self._space.size
         own_epoch = (spliced >= self._timeline.starts[:, None]) & (spliced < steps)
-        samples = np.nonzero(own_epoch)[1]
-        self.sums[0, entry] += _binned(
-            spliced[own_epoch], samples, spliced_weights[own_epoch], steps
-        )
+        if len(spliced) == steps:
+            self.sums[0, entry] += _grouped(own_epoch, spliced_weights)
+        else:
+            at = np.flatnonzero(own_epoch)
+            self.sums[0, entry] += _binned(
+                spliced.take(at), at % len(whole), spliced_weights.take(at), steps
+            )
         ended = _binned(whole, np.arange(len(whole)), weights, steps + 1)
         self.sums[1, entry] += ended[:0:-1].cumsum(axis=0)[::-1]
 
@@ -116,8 +120,9 @@ def _binned(steps: Indices, samples: Indices, weights: Array, count: int) -> Arr
     return np.bincount(bins, weights, count * GROUPS).reshape(count, GROUPS).astype(float)
 
 
-def _grouped(weights: Array) -> Array:
-    if short := -weights.shape[1] % GROUPS:
-        weights = np.pad(weights, [(0, 0), (0, short)])
-    sums: Array = weights.reshape(len(weights), -1, GROUPS).sum(axis=1)
+def _grouped(counted: Mask, weights: Array) -> Array:
+    """The weights of the counted samples, as (steps, groups)."""
+    padding = [(0, 0), (0, -weights.shape[1] % GROUPS)]
+    both: list[Any] = [np.pad(x, padding) if padding[1][1] else x for x in (counted, weights)]
+    sums: Array = np.einsum("srg,srg->sg", *(x.reshape(len(x), -1, GROUPS) for x in both))
     return sums

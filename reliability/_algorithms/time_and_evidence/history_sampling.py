@@ -74,10 +74,12 @@ class HistorySampler:
             only = list(lasting)
             return Histories(only, only, weights, np.ones((1, size)), np.ones((1, size)))
         # An epoch prefers the regions that suit the sample's lasting variables.
-        chances = self._shares[..., None] * densities[self._regions]
-        total = chances.sum(axis=1, keepdims=True)
-        chances *= (1 - _UNMOVED_SHARE) / np.maximum(total, 1e-300)
-        chances[:, -1] = 1 - chances.sum(axis=1)
+        chances = densities[self._regions]
+        chances *= self._shares[..., None]
+        total = chances.sum(axis=1)
+        scale = (1 - _UNMOVED_SHARE) / np.maximum(total, 1e-300)
+        chances *= scale[:, None]
+        chances[:, -1] = 1 - total * scale
         moved = self._move(drawn, self._choose(chances, rng))
 
         def history(renewed: dict[int, Array]) -> list[Array]:
@@ -97,16 +99,21 @@ class HistorySampler:
         for region, mixture in shapes.items():
             own = rng.permutation(np.flatnonzero(chosen == region))
             u[:, own] = mixture.sample(rng, len(own))
-        logs = centres.T @ u - (centres**2).sum(axis=0)[:, None] / 2
+        logs = centres.T @ u
+        logs -= (centres**2).sum(axis=0)[:, None] / 2
         for region, mixture in shapes.items():
             logs[region] = -mixture.log_weights(u)
-        return u, np.exp(logs.clip(-600, 600))
+        return u, np.exp(logs.clip(-600, 600, out=logs), out=logs)
 
     def _choose(self, chances: Array, rng: np.random.Generator) -> Indices:
         """One link for each epoch and sample, as a position in the flattened table of links."""
         epochs, slots, size = chances.shape
-        passed = chances[:, :-1].cumsum(axis=1) < rng.random((epochs, 1, size))
-        chosen: Indices = passed.sum(axis=1) + slots * np.arange(epochs)[:, None]
+        left, passed = rng.random((epochs, size)), np.zeros((epochs, size), dtype=np.int16)
+        # Several times faster than a cumulative sum along this short axis.
+        for slot in range(slots - 1):
+            left -= chances[:, slot]
+            passed += left > 0
+        chosen: Indices = passed + slots * np.arange(epochs)[:, None]
         return chosen
 
     def _move(self, drawn: dict[int, Array], chosen: Indices) -> dict[int, Array]:
@@ -118,9 +125,12 @@ class HistorySampler:
         return moved
 
     def _ratios(self, renewed: dict[int, Array], chances: Array) -> Array:
-        logs: Array | float = 0.0
-        for i, values in renewed.items():
-            shift = self._proposal.centres[i, self._regions[:, :-1], None]
-            logs = logs + shift * (values[self._pulses[i][self._steps[:, :-1]]] - shift / 2)
-        ratios: Array = (chances[:, :-1] * np.exp(np.minimum(logs, 600))).sum(axis=1)
-        return ratios + chances[:, -1]
+        ratios = chances[:, -1].copy()
+        # A slot at a time, so that the arrays stay in the cache.
+        for slot in range(chances.shape[1] - 1):
+            logs = np.zeros_like(ratios)
+            for i, values in renewed.items():
+                shift = self._proposal.centres[i, self._regions[:, slot], None]
+                logs += shift * (values[self._pulses[i][self._steps[:, slot]]] - shift / 2)
+            ratios += chances[:, slot] * np.exp(np.minimum(logs, 600, out=logs), out=logs)
+        return ratios
