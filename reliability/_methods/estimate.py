@@ -6,8 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .._algorithms.batching.jobs import Job, map_tiles, run_jobs
-from .._algorithms.design_points.multistart_search import search_block_size
-from .._algorithms.sampler_choice.all_cells import UNDECIDED, estimate_block
+from .._algorithms.sampler_choice.all_cells import UNDECIDED, block_size, estimate_block
 from .._algorithms.sampler_choice.single_cell import estimate_cell
 from .._algorithms.sampling.stopping_rule import StoppingRule
 from .._execution.pool import Pool, open_pool
@@ -18,8 +17,6 @@ from .._problem.tiling import tiles
 from .._results.build import build_result
 from .._types import Fields
 from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, fraction, prepare, sampling_options
-
-_BLOCK_CELLS = 1024
 
 
 def estimate(
@@ -62,9 +59,9 @@ def estimate(
     prepare(problem, [*SAMPLING_NAMES, "route"], on_error)
     space = problem._space.with_policy(on_error)
     rule = StoppingRule(seed, target_cov, options["samples"], on_nan)
-    cells = min(_BLOCK_CELLS, search_block_size(space))
+    blocks = tiles(space, block_size(space))
     with open_pool("Estimate", n_jobs, progress, not problem._vectorized) as pool:
-        fields = map_tiles(pool, partial(estimate_block, rule), space, tiles(space, cells))
+        fields = map_tiles(pool, partial(estimate_block, rule), space, blocks)
         _settle_undecided(pool, rule, space, fields)
 
     return build_result(problem, "estimate", options, fields, seed)

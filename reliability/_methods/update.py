@@ -3,18 +3,20 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from .._algorithms.batching.jobs import Job, run_jobs
+from .._algorithms.sampler_choice.all_cells import block_size
 from .._algorithms.sampling.stopping_rule import StoppingRule
 from .._algorithms.time_and_evidence.bayesian_updating import (
     Posterior,
     condition_cell,
     condition_group,
 )
+from .._algorithms.time_and_evidence.posterior_lines import condition_block
 from .._algorithms.time_and_evidence.prior_conflict import CONFLICT_BELOW
 from .._execution.pool import Pool, open_pool
 from .._execution.streams import settle_seed
@@ -22,10 +24,10 @@ from .._problem.evidence import Evidence, evidence_items
 from .._problem.evidence_binding import BoundEvidence
 from .._problem.problem import Problem
 from .._problem.space import Space, Tile
-from .._problem.tiling import slabs
+from .._problem.tiling import slabs, tiles
 from .._results.build import build_result
 from .._status import Status, holding_warnings
-from .._types import Fields
+from .._types import Fields, Indices, Mask
 from .estimate import estimate
 from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, fraction, prepare, sampling_options
 
@@ -37,6 +39,14 @@ _PRIOR_NAMES = {
     "pf_high": "pf_prior_high",
     "status": "status_prior",
 }
+
+
+class _Group(NamedTuple):
+    """Cells with one posterior: their tile, and their places in the flattened grid."""
+
+    tile: Tile
+    cells: Indices
+    posterior: Posterior
 
 
 def update(
@@ -111,29 +121,66 @@ def _in_group(
 
 
 def _condition(pool: Pool, rule: StoppingRule, bound: BoundEvidence) -> Fields:
+    """Shared samples, then lines for the cells that those leave unsure, then cell by cell."""
     space = bound.space
     groups = slabs(space.shape, bound.dims)
     jobs = [Job(group, space.tile(group), (group,)) for group in groups]
     cells = np.arange(space.size).reshape(space.shape)
-    # Evidence may bear on any variable, so each mode keeps them all.
-    entries = [replace(space, modes=entry.modes, system=entry.system) for entry in space.entries()]
     fields: Fields = {}
-    rare: list[Job] = []
+    posteriors: list[_Group] = []
     shared = partial(_in_group, partial(condition_group, rule), bound)
     for i, part in enumerate(run_jobs(pool, shared, jobs)):
-        posterior = Posterior(part.pop("points"), *part.pop("evidence"))
-        own = np.ravel(cells[groups[i]])
+        posteriors.append(_Group(groups[i], np.asarray(cells[groups[i]]), Posterior.popped(part)))
         for name, values in part.items():
-            whole = fields.setdefault(name, np.empty((len(entries), space.size), values.dtype))
-            whole[:, own] = values.reshape(len(entries), -1)
-        unsure = np.isin(fields["status"][:, own], [Status.NO_FAILURES, Status.TARGET_MISSED])
-        rare += [
-            Job((entry, int(own[j])), entries[entry].take(own[j : j + 1]), (groups[i], posterior))
-            for entry, j in np.argwhere(unsure).tolist()
-        ]
+            whole = fields.setdefault(name, np.empty((space.entry_count, space.size), values.dtype))
+            whole[:, posteriors[i].cells.ravel()] = values.reshape(space.entry_count, -1)
+    _settle_by_lines(pool, rule, bound, posteriors, fields)
+    _settle_one_by_one(pool, rule, bound, posteriors, fields)
+    return {name: x.reshape(space.entry_count, *space.shape) for name, x in fields.items()}
+
+
+def _unsure(fields: Fields, cells: Indices) -> Mask:
+    return np.isin(fields["status"][:, cells], [Status.NO_FAILURES, Status.TARGET_MISSED])
+
+
+def _settle_by_lines(
+    pool: Pool, rule: StoppingRule, bound: BoundEvidence, groups: Sequence[_Group], fields: Fields
+) -> None:
+    jobs, owned = [], []
+    for tile, cells, posterior in groups:
+        space = bound.space.tile(tile)
+        for block in tiles(space, block_size(space)) if posterior.frame else ():
+            own = np.ravel(cells[block])
+            if (wanted := _unsure(fields, own)).any():
+                jobs.append(Job((tile, block), space.tile(block), (tile, posterior, wanted)))
+                owned.append(own)
+    lines = partial(_in_group, partial(condition_block, rule), bound)
+    for i, part in enumerate(run_jobs(pool, lines, jobs)):
+        own = owned[i]
+        # The shared samples must not have seen clearly more failures than the lines allow.
+        sound = (part["status"] == Status.OK) & (part["pf_high"] >= fields["pf_low"][:, own] / 2)
+        for name, values in part.items():
+            old = fields[name][:, own]
+            fields[name][:, own] = old + values if name in _COUNTS else np.where(sound, values, old)
+
+
+def _settle_one_by_one(
+    pool: Pool, rule: StoppingRule, bound: BoundEvidence, groups: Sequence[_Group], fields: Fields
+) -> None:
+    space = bound.space
+    # Evidence may bear on any variable, so each mode keeps them all.
+    entries = [replace(space, modes=entry.modes, system=entry.system) for entry in space.entries()]
+    jobs = [
+        Job(
+            (entry, int(cells.flat[j])),
+            entries[entry].take(cells.flat[j : j + 1]),
+            (tile, posterior),
+        )
+        for tile, cells, posterior in groups
+        for entry, j in np.argwhere(_unsure(fields, cells.ravel())).tolist()
+    ]
     alone = partial(_in_group, partial(condition_cell, rule), bound)
-    for i, part in enumerate(run_jobs(pool, alone, rare)):
+    for i, part in enumerate(run_jobs(pool, alone, jobs)):
         for name, value in part.items():
-            counted = fields[name][rare[i].key] if name in _COUNTS else 0
-            fields[name][rare[i].key] = value + counted
-    return {name: values.reshape(len(entries), *space.shape) for name, values in fields.items()}
+            counted = fields[name][jobs[i].key] if name in _COUNTS else 0
+            fields[name][jobs[i].key] = value + counted

@@ -66,6 +66,31 @@ class CopulaDependence:
         return replace(self, names=names, copula=self.copula.getMarginal(order))
 
 
+@dataclass(frozen=True)
+class ShiftedDependence:
+    """mean + root·u for every variable, and then the problem's own dependence."""
+
+    names: tuple[str, ...]
+    mean: Array
+    root: Array
+    inner: "Dependence | ShiftedDependence | None"
+
+    @property
+    def parameters(self) -> list[Array]:
+        return self.inner.parameters if self.inner else []
+
+    def couple(self, u: Array) -> Array:
+        z = np.tensordot(self.root, u, 1) + self.mean.reshape(-1, *[1] * (u.ndim - 1))
+        if not self.inner:
+            return z
+        rows = [self.names.index(name) for name in self.inner.names]
+        coupled = dict(zip(rows, self.inner.couple(z[rows]), strict=True))
+        return np.array(np.broadcast_arrays(*(coupled.get(i, x) for i, x in enumerate(z))))
+
+    def select(self, pick: Callable[[Array], Array]) -> Self:
+        return replace(self, inner=self.inner and self.inner.select(pick))
+
+
 def _order(names: tuple[str, ...], first: Collection[str]) -> list[int]:
     return sorted(range(len(names)), key=lambda i: names[i] not in first)
 

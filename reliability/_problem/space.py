@@ -17,7 +17,7 @@ from .._types import Array, Indices
 from .._user_model.checks import refuse_nan
 from .._user_model.limit_state import LimitState
 from .._user_model.raised import RAISED, OnError, has_raised
-from .dependence import Dependence
+from .dependence import Dependence, ShiftedDependence
 
 Values = dict[str, Array]
 Tile = tuple[slice, ...]
@@ -34,11 +34,13 @@ class Space:
     shape: tuple[int, ...]
     marginals: Mapping[str, Marginal]
     constants: Mapping[str, Array]
-    dependence: Dependence | None
+    dependence: Dependence | ShiftedDependence | None
     modes: tuple[LimitState, ...]
     system: str | None
     # What each mode's g is divided by in the system's. See `in_common_units`.
     scales: tuple[Array, ...] = ()
+    # Given evidence: ln of the density over φ at points u. Only lines and guards weigh by it.
+    log_factor: Callable[[Array], Array] | None = None
 
     @property
     def size(self) -> int:
@@ -85,6 +87,7 @@ class Space:
 
     def renewing(self, renewed: Collection[str]) -> Self:
         """The same problem, in which a new u for these variables leaves the others as they were."""
+        assert not isinstance(self.dependence, ShiftedDependence)
         lasting = [name for name in self.marginals if name not in renewed]
         return replace(self, dependence=self.dependence and self.dependence.conditioned_on(lasting))
 
@@ -114,13 +117,25 @@ class Space:
         constants = {name: pick(x) if x.ndim else x for name, x in self.constants.items()}
         dependence = self.dependence and self.dependence.select(pick)
         scales = tuple(map(pick, self.scales))
-        return type(self)(shape, marginals, constants, dependence, self.modes, self.system, scales)
+        return type(self)(
+            shape,
+            marginals,
+            constants,
+            dependence,
+            self.modes,
+            self.system,
+            scales,
+            self.log_factor,
+        )
 
     def physical(self, u: Array | Sequence[Array]) -> Values:
         """Every input's value at standard normal points, whose first axis is the variable."""
         z = self._coupled(dict(zip(self.marginals, u, strict=True)))
         random = {name: m.from_normal(z[name]) for name, m in self.marginals.items()}
         return {**self.constants, **random}
+
+    def log_factors(self, u: Array) -> Array:
+        return self.log_factor(u) if self.log_factor else np.zeros(u.shape[1])
 
     def draw(self, rng: np.random.Generator, size: int) -> list[Array]:
         """Each variable's cheapest standard values. They do not depend on the cell."""

@@ -33,7 +33,9 @@ class Surface:
     def __init__(self, space: Space, step: float) -> None:
         self.space, self.step = space, step
         self.dimension = space.dimension
-        origin = space.margin(np.zeros((space.dimension, 1)), "raise")[:, 0]
+        # Evidence may have moved the origin to where g is undefined.
+        on_nan: OnNan = "keep" if space.log_factor else "raise"
+        origin = space.margin(np.zeros((space.dimension, 1)), on_nan)[:, 0]
         self.sign = np.where(origin < 0, -1.0, 1.0)
         self.origin = np.abs(origin)
         self.calls = np.ones(space.size, dtype=np.int64)

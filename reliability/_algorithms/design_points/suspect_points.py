@@ -50,12 +50,18 @@ class SuspectPoints:
     def failures(self, cell: int) -> Indices:
         return np.flatnonzero(~self._safe[self._rows[cell]])
 
-    def in_front(self, cells: Indices, among: Indices | None = None) -> tuple[Indices, Indices]:
-        """Each failure in front of every known plane, as its cell and its point."""
+    def in_front(
+        self, cells: Indices, among: Indices | None = None, anywhere: Mask | bool = False
+    ) -> tuple[Indices, Indices]:
+        """Each failure in front of every known plane, as its cell and its point.
+
+        The points of `among` that are marked in `anywhere` count behind the planes too.
+        """
         among = np.arange(self._u.shape[1]) if among is None else among
         owners, points = [cells[:0]], [cells[:0]]
         for part, gaps in self._gaps(cells, self._coarse[:, among]):
-            rows, columns = _true_places((gaps > 0) > self._safe[self._rows[part]].take(among, 1))
+            safe = self._safe[self._rows[part]].take(among, 1)
+            rows, columns = _true_places(((gaps > 0) | anywhere) > safe)
             owners.append(part[rows])
             points.append(among[columns])
         return np.concatenate(owners), np.concatenate(points)

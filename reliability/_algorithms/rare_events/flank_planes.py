@@ -49,7 +49,7 @@ def _along_valleys(planes: TangentPlanes, rows: Indices) -> Witnesses:
     u = across + planes.direction[:, rows, None] * (planes.roots(rows, across) + 0.02)
     u, cells = u.reshape(len(u), -1), np.repeat(planes.cells[rows], len(_VALLEY_STEPS))
     # Each stands for about half the probability of a plane as far from the origin.
-    found = Witnesses(cells, u, special.log_ndtr(-norm(u)) - np.log(2))
+    found = Witnesses(cells, u, special.log_ndtr(-norm(u)) - np.log(2), np.zeros(len(cells)))
     return found.where(np.isfinite(found.log_masses))
 
 

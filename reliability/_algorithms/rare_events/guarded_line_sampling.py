@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
 from ..._problem.space import OnNan, Space
 from ..._types import Array, Fields, Mask
 from ..batching.jobs import put_cells, stack_entries
 from ..design_points.multistart_search import Search
 from ..design_points.tangent_planes import TangentPlanes
+from ..sampling.confidence_intervals import weighted_fields
 from ..sampling.crude_monte_carlo import crude_fields
-from ..sampling.line_sampling import CALLS_PER_LINE, LineSampler
+from ..sampling.line_sampling import CALLS_PER_LINE, QUANTILE, LineSampler
 from .design_point_samplers import COVERED_TO, mark_doubts, searched_entries
 from .flank_planes import cover_flanks
-from .hidden_regions import Witnesses, samples_to_see
+from .hidden_regions import Witnesses, samples_to_see, variance_from_evidence
 
 FIRST_LINES = 128
 # Further witnesses overrule the first only if they need this many times the lines.
@@ -30,7 +32,9 @@ class GuardedLines:
         planes = TangentPlanes(search.surface, search.points, wanted)
         cover_flanks(planes, found[0])
         self.sampler, self._wanted = LineSampler(planes, seed, on_nan), wanted
-        self._weighed = [(w, self.sampler.log_weights_through(w.cells, w.points)) for w in found]
+        self._weighed = [
+            (w, self.sampler.log_weights_through(w.cells, w.points) + w.log_factors) for w in found
+        ]
 
     def sample_to_target(self, target_cov: float, most: float, hopeless: float = np.inf) -> Mask:
         """Returns the cells that met it. One that seems to need `hopeless` lines is given up."""
@@ -38,7 +42,7 @@ class GuardedLines:
         sound = np.zeros_like(active)
         while active.any():
             self.sampler.sample(asked)
-            log_pf, cov, largest = self.sampler.summary()
+            log_pf, cov, largest = self.summary()
             growth = np.maximum((cov / target_cov) ** 2, largest / target_cov)
             needed = np.maximum(asked.clip(min=1) * growth, self.lines_to_see(log_pf, target_cov))
             sound |= active & (needed <= asked)
@@ -46,6 +50,22 @@ class GuardedLines:
             more = np.clip(1.2 * needed, 1.5 * asked, 4 * asked)
             asked = np.where(active, np.minimum(more, most), asked)
         return sound
+
+    def summary(self) -> tuple[Array, Array, Array]:
+        """The sampler's, with the error that only the witnesses show."""
+        log_pf, cov, largest = self.sampler.summary()
+        lines = self.sampler.lines
+        more = [variance_from_evidence(*weighed, log_pf, lines, cov) for weighed in self._weighed]
+        return log_pf, np.sqrt(cov**2 + np.max(more, axis=0)), largest
+
+    def fields(self, target_cov: float | None) -> Fields:
+        log_pf, cov, _ = self.summary()
+        seen: Mask = log_pf > -np.inf
+        return weighted_fields(np.exp(log_pf), cov, target_cov, quantile=QUANTILE, seen=seen) | {
+            "beta": 0.0 - special.ndtri_exp(np.minimum(log_pf, 0)),
+            "nan_count": self.sampler.nans,
+            "error_count": self.sampler.errors,
+        }
 
     def lines_to_see(self, log_pf: Array, cov: Array | float) -> Array:
         first, *others = (
@@ -69,12 +89,12 @@ def sample_along_lines(
             sampler.sample(np.full(space.size, float(lines)))
         else:
             guarded.sample_to_target(target_cov, lines)
-        fields = sampler.fields(target_cov) | {"calls": search.surface.calls.copy()}
+        fields = guarded.fields(target_cov) | {"calls": search.surface.calls.copy()}
         # Where the origin fails, so does about half of everything, and crude sampling is best.
         if (common := search.surface.sign < 0).any():
             counted = crude_fields(search.surface.space, seed, calls, target_cov, on_nan, common)
             put_cells(fields, common, counted)
-        log_pf, cov, largest = sampler.summary()
+        log_pf, cov, largest = guarded.summary()
         # The lines can be far more precise than a few witnesses are able to confirm.
         claimed = cov.clip(target_cov or COVERED_TO, 1)
         mark_doubts(fields, search, guarded.lines_to_see(log_pf, claimed) > sampler.lines, largest)

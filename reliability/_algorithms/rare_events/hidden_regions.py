@@ -21,23 +21,29 @@ from .subspace_weights import Narrowed, narrow
 MANY_VARIABLES = 13
 # Failures below this share of the accuracy wanted are thinned out, and the rest stand for them.
 _LIGHT = 0.1
+# Where evidence makes ln of the density this much greater than ln φ, the planes vouch for nothing.
+_RAISED = 0.3
 
 
 class Witnesses(NamedTuple):
-    """Failures in many cells, each with the ln of the probability it holds."""
+    """Failures in many cells, each with the ln of the probability it holds.
+
+    That includes `log_factors`, the space's own at the points.
+    """
 
     cells: Indices
     points: Array
     log_masses: Array
+    log_factors: Array
 
     @staticmethod
     def none(dimension: int) -> "Witnesses":
-        return Witnesses(np.arange(0), np.empty((dimension, 0)), np.empty(0))
+        return Witnesses(np.arange(0), np.empty((dimension, 0)), *np.empty((2, 0)))
 
     @staticmethod
     def of(failures: Particles, cell: int = 0) -> "Witnesses":
         cells = np.full(len(failures.log_masses), cell)
-        return Witnesses(cells, failures.points, failures.log_masses)
+        return Witnesses(cells, failures.points, failures.log_masses, np.zeros(len(cells)))
 
     def joined(self, *others: "Witnesses") -> "Witnesses":
         return Witnesses(*(np.concatenate(x, axis=-1) for x in zip(self, *others, strict=True)))
@@ -63,21 +69,28 @@ class Guard:
         return Particles(self._u.take(among, axis=1), self._log_masses[among])
 
     def witnesses(self, target_cov: float) -> Witnesses:
-        """The failures in front of every known plane."""
+        """The failures in front of every known plane, and those that evidence makes heavy."""
         cells = np.flatnonzero(self.wanted & self._search.has_centres)
         least = special.log_ndtr(-self._search.points.distance[0]) + np.log(_LIGHT * target_cov)
         # Multiples of the golden ratio spread evenly over (0, 1), as the lots of a fair draw.
         lots = np.arange(1, len(self._scales) + 1) * (np.sqrt(5) - 1) / 2 % 1
-        chances = self._log_masses - np.log(lots)
+        log_factors = self._search.surface.space.log_factors
+        factors = log_factors(self._u)
+        chances = self._log_masses + factors - np.log(lots)
         drawn = np.flatnonzero(chances > least[cells].min(initial=np.inf))
-        owners, among = self._tried.in_front(cells, drawn)
+        owners, among = self._tried.in_front(cells, drawn, factors[drawn] > _RAISED)
         kept = chances[among] > least[owners]
         owners, among = owners[kept], among[kept]
-        log_masses = np.maximum(self._log_masses[among], least[owners])
-        found = Witnesses(owners, self._u.take(among, axis=1), log_masses)
-        if not self._narrows:
+        log_masses = np.maximum(self._log_masses[among] + factors[among], least[owners])
+        found = Witnesses(owners, self._u.take(among, axis=1), log_masses, factors[among])
+        if not (self._narrows and len(cells)):
             return found
-        return found.joined(*(Witnesses.of(self.narrowed(i).failures, i) for i in cells.tolist()))
+        first, *rest = (Witnesses.of(self.narrowed(i).failures, i) for i in cells.tolist())
+        owners, u, log_masses, _ = first.joined(*rest)
+        factors = log_factors(u)
+        return found.joined(
+            Witnesses(owners, u, log_masses + factors, factors).where(factors > -np.inf)
+        )
 
     def narrowed(self, cell: int) -> Narrowed:
         """The failures reweighted in their own subspace; none where there are few variables."""
@@ -97,6 +110,23 @@ def samples_to_see(
     cells, needed = witnesses.cells[heaviest], np.zeros(len(log_pf))
     needed[cells] = np.exp(np.minimum(log_weights[heaviest] - log_pf[cells], 100))
     return needed / target_cov
+
+
+def variance_from_evidence(
+    witnesses: Witnesses, log_weights: Array, log_pf: Array, samples: Indices, cov: Array
+) -> Array:
+    """The squared CoV that comes from where evidence has raised the density.
+
+    The samples' own scatter understates it, as the heaviest are seldom drawn. A place where one
+    sample would move the estimate by more than `cov` counts as unseen, with all its probability.
+    """
+    raised = witnesses.log_factors > _RAISED
+    cells = witnesses.cells[raised]
+    shares = np.exp(np.minimum(witnesses.log_masses[raised] - log_pf[cells], 0))
+    moves = np.expm1((log_weights[raised] - log_pf[cells]).clip(0, 100)) / samples[cells].clip(1)
+    unseen = np.bincount(cells, shares * (moves > cov[cells]), len(cov))
+    seen = np.bincount(cells, shares * moves * (moves <= cov[cells]), len(cov))
+    return (unseen**2 + seen).astype(float)
 
 
 def heaviest_witnesses(

@@ -10,7 +10,7 @@ from ..._problem.space import Space
 from ..._status import Route, Status
 from ..._types import Fields, Mask
 from ..batching.jobs import put_cells, stack_entries
-from ..design_points.multistart_search import Search
+from ..design_points.multistart_search import Search, search_block_size
 from ..rare_events.guarded_line_sampling import GuardedLines
 from ..rare_events.hidden_regions import Witnesses
 from ..sampling.confidence_intervals import binomial_fields
@@ -20,11 +20,17 @@ from ..sampling.stopping_rule import StoppingRule
 from .region_search import SURFACE_GUARD_SAMPLES, Regions, find_regions, find_series_regions
 
 _PILOT = 1024
+_BLOCK_CELLS = 1024
 # Above this variance per line, relative to p_f², the planes do not describe the region.
 _MOST_VARIANCE = 8
 # Crude samples that cost a cell no more than adaptive sampling would, and that on shared draws.
 _CRUDE_CALLS, _SHARED_CRUDE_CALLS = 200_000, 1_000_000
 UNDECIDED = -1
+
+
+def block_size(space: Space) -> int:
+    """How many cells are searched, guarded and sampled together."""
+    return min(_BLOCK_CELLS, search_block_size(space))
 
 
 def estimate_block(rule: StoppingRule, space: Space) -> Fields:
@@ -81,7 +87,7 @@ def sample_lines(
     # One heavy line early on overstates the need, so a cell is given up only well above the limit.
     sound = lines.sample_to_target(rule.target_cov, most, hopeless=16 * most)
     route = np.full(len(wanted), Route.LINE_SAMPLING)
-    return lines.sampler.fields(rule.target_cov) | {"route": route}, sound
+    return lines.fields(rule.target_cov) | {"route": route}, sound
 
 
 def _pilot(rule: StoppingRule, space: Space) -> list[Fields]:

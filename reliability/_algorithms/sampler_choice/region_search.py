@@ -40,10 +40,10 @@ def find_series_regions(
     for mode in modes:
         rows = space.positions(mode.search.surface.space.names)
         for i, witnesses in enumerate(mode.witnesses):
-            cells, points, log_masses = witnesses.where(~unsure[witnesses.cells])
-            whole = np.zeros((space.dimension, len(cells)))
-            whole[rows] = points
-            found[i] = found[i].joined(Witnesses(cells, whole, log_masses))
+            sure = witnesses.where(~unsure[witnesses.cells])
+            whole = np.zeros((space.dimension, len(sure.cells)))
+            whole[rows] = sure.points
+            found[i] = found[i].joined(sure._replace(points=whole))
     return Regions(search, found)
 
 

@@ -17,11 +17,10 @@ from scipy import special
 from ..._execution.streams import Purpose, stream
 from ..._problem.space import OnNan
 from ..._problem.tiling import runs
-from ..._types import Array, Fields, Indices, Mask
+from ..._types import Array, Indices
 from ..._user_model.raised import has_raised
 from ..design_points.limit_state_surface import dot
 from ..design_points.tangent_planes import TangentPlanes
-from .confidence_intervals import weighted_fields
 from .sobol_points import sobol_points
 
 SCRAMBLINGS = 16
@@ -34,7 +33,7 @@ _TILE_VALUES = 131_072
 _FRONT_RATE = 2.0
 # Roots further out are tested here: beyond the plane nothing counts, before the origin all does.
 _DEEPEST, _NEAREST = 2.5, -3.5
-_QUANTILE = float(special.stdtrit(SCRAMBLINGS - 1, 0.975))
+QUANTILE = float(special.stdtrit(SCRAMBLINGS - 1, 0.975))
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
 
@@ -111,6 +110,8 @@ class LineSampler:
         u += across[:, :, None]
         g = self._surface.values(cells, u.reshape(*u.shape[:2], -1), self._on_nan)
         failed = ~(g > 0).reshape(along.shape)
+        if log_factor := self._surface.space.log_factor:
+            log_weights[failed] += log_factor(u[:, failed])
         weights = np.exp(log_weights + log_ratios[:, None]) * failed
         if self._planes.counts[cells].max() > 1:
             weights *= self._planes.portions(rows, across, along)
@@ -165,15 +166,6 @@ class LineSampler:
             cov = np.sqrt(scatter + 0.5 / self.lines**2)
             log_pf = np.log(mean) + self._log_unit
         return log_pf, np.where(np.isnan(cov), np.inf, cov), largest / np.maximum(mean, 1e-300)
-
-    def fields(self, target_cov: float | None) -> Fields:
-        log_pf, cov, _ = self.summary()
-        seen: Mask = log_pf > -np.inf
-        return weighted_fields(np.exp(log_pf), cov, target_cov, quantile=_QUANTILE, seen=seen) | {
-            "beta": 0.0 - special.ndtri_exp(np.minimum(log_pf, 0)),
-            "nan_count": self.nans,
-            "error_count": self.errors,
-        }
 
     def _by_cell(self, values: Indices) -> Array:
         return np.bincount(self._cells, values, len(self._planes.counts)).astype(float)

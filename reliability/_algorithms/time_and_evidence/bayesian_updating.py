@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -19,11 +20,15 @@ from ..rare_events.markov_chains import POPULATION, Chains, Particles, Target, l
 from ..sampler_choice.single_cell import cell_margin
 from ..sampling.confidence_intervals import add_weights, ratio_fields, unseen_bound, weighted_fields
 from ..sampling.stopping_rule import StoppingRule
+from .posterior_frame import Frame
 from .prior_conflict import readings_p_value
 
 _MOST_TEMPERING_STEPS = 100
 _ROUND = 8192
-_SHARED_SAMPLES = 32 * _ROUND
+# Fewer samples are shared where lines can take over, as they can in a frame.
+_SHARED_SAMPLES, _SHARED_BEFORE_LINES = 32 * _ROUND, 4 * _ROUND
+# The evidence gets a third of the target CoV, which leaves this share of it to a cell.
+OWN_SHARE = float(np.sqrt(8 / 9))
 
 
 def _everywhere(u: Array, exploring: bool) -> Array:
@@ -69,6 +74,15 @@ class Posterior:
     points: Array
     log_evidence: float
     evidence_cov: float
+    frame: Frame | None = None
+
+    @classmethod
+    def popped(cls, fields: Fields) -> Self:
+        """Take it out of the fields of `condition_group`."""
+        rows = fields.pop("frame")
+        frame = Frame(rows[0], rows[1:]) if len(rows) else None
+        log_evidence, evidence_cov = fields.pop("evidence")
+        return cls(fields.pop("points"), log_evidence, evidence_cov, frame)
 
     def target(
         self,
@@ -90,8 +104,9 @@ def condition_group(rule: StoppingRule, likelihood: Likelihood, space: Space) ->
     shape = (space.entry_count, *space.shape)
     failed, everything = np.zeros((3, *shape)), np.zeros((3,) + (1,) * len(shape))
     nans, errors = np.zeros((2, *shape), dtype=np.int64)
-    samples, log_scale, evidence_cov = 0, -np.inf, np.inf
+    samples, log_scale, evidence_cov, frame = 0, -np.inf, np.inf, None
     if points.size:
+        frame = Frame.fit(likelihood, points, stream(rule.seed, Purpose.POSTERIOR, 2))
         target = Posterior(points, 0, 0).target(likelihood, _everywhere, rng)
         mixture, tiled = refine(target, [Particles.even(points, 0)], rng), Tiled(space)
         log_scale = np.median(mixture.log_weights(points) + likelihood.of_readings(points))
@@ -109,7 +124,8 @@ def condition_group(rule: StoppingRule, likelihood: Likelihood, space: Space) ->
                     errors[entry, *tile] += has_raised(g).sum(axis=-1)
         total, squares = everything[:2].ravel().tolist()
         evidence_cov = np.sqrt(max(squares / total**2 - 1 / samples, 0)) if total else np.inf
-        if samples >= _SHARED_SAMPLES and evidence_cov <= rule.target_cov / 3:
+        enough = samples >= (_SHARED_BEFORE_LINES if frame else _SHARED_SAMPLES)
+        if enough and evidence_cov <= rule.target_cov / 3:
             break
     total, squares = everything[:2].ravel().tolist()
     fields = ratio_fields(
@@ -124,6 +140,7 @@ def condition_group(rule: StoppingRule, likelihood: Likelihood, space: Space) ->
         "error_count": errors,
         "evidence_p_value": np.full(shape, plausible),
         "points": points,
+        "frame": np.vstack([frame.mean, frame.root]) if frame else np.empty(0),
         "evidence": np.array(
             [log_scale + np.log(total / samples) if total else np.nan, evidence_cov]
         ),
@@ -140,7 +157,7 @@ def condition_cell(
     )
     fields: Fields = {}
     if populations := explore(target, rng):
-        own_cov = rule.target_cov * np.sqrt(8 / 9)
+        own_cov = OWN_SHARE * rule.target_cov
         sampled = sample_adaptively(target, populations, rng, own_cov, rule.budget)
         # Without a sound estimate, the explorations still give the order of magnitude.
         pf = sampled["pf"] if sampled else np.exp(max(p.log_total for p in populations))
