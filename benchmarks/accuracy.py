@@ -12,6 +12,7 @@ METHODS = {
     "FORM": bs.form,
     "SORM": bs.sorm,
     "importance": lambda problem: bs.importance_sampling(problem, seed=1),
+    "lines": lambda problem: bs.line_sampling(problem, seed=1),
     "subset": lambda problem: bs.subset_simulation(problem, seed=1),
     "`estimate`": lambda problem: bs.estimate(problem, 0.02, seed=1),
 }

@@ -4,13 +4,13 @@ import time
 from statistics import median
 
 
-def best_of(function, repeats=3):
+def best_of(function, repeats=3, clock=time.perf_counter):
     """The shortest of several runs, in seconds, and the function's result."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = function()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), result
 
 

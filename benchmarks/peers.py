@@ -42,11 +42,10 @@ def _openturns_event(cover, wc, time):
     steps = joint.getStandardDeviation() * 1e-5
     function.setGradient(ot.NonCenteredFiniteDifferenceGradient(steps, function.getEvaluation()))
     margin = ot.CompositeRandomVector(function, ot.RandomVector(joint))
-    return ot.ThresholdEvent(margin, ot.LessOrEqual(), 0.0), joint
+    return ot.ThresholdEvent(margin, ot.LessOrEqual(), 0.0)
 
 
-def _openturns_design_point(cover, wc, time):
-    event, joint = _openturns_event(cover, wc, time)
+def _openturns_design_point(event, constraint_error=1e-2):
     solver = ot.AbdoRackwitz()
     solver.setMaximumCallsNumber(100_000)
     solver.setMaximumIterationNumber(1000)
@@ -54,15 +53,16 @@ def _openturns_design_point(cover, wc, time):
     solver.setMaximumAbsoluteError(1e-3)
     solver.setMaximumRelativeError(1e-3)
     solver.setMaximumResidualError(1e-3)
-    solver.setMaximumConstraintError(1e-2)
-    solver.setStartingPoint(joint.getMean())
+    solver.setMaximumConstraintError(constraint_error)
+    solver.setStartingPoint(event.getAntecedent().getDistribution().getMean())
     analysis = ot.FORM(solver, event)
     analysis.run()
     return analysis.getResult()
 
 
 def openturns_form(cover, wc, time):
-    return _openturns_design_point(cover, wc, time).getGeneralisedReliabilityIndex()
+    event = _openturns_event(cover, wc, time)
+    return _openturns_design_point(event).getGeneralisedReliabilityIndex()
 
 
 def _simulate(algorithm, block, blocks, target_cov):
@@ -70,20 +70,33 @@ def _simulate(algorithm, block, blocks, target_cov):
     algorithm.setMaximumOuterSampling(blocks)
     algorithm.setMaximumCoefficientOfVariation(target_cov)
     algorithm.run()
-    return algorithm.getResult().getProbabilityEstimate()
+    return algorithm.getResult()
 
 
 def openturns_crude(cover, wc, time, samples):
     ot.RandomGenerator.SetSeed(1)
-    event, _ = _openturns_event(cover, wc, time)
+    event = _openturns_event(cover, wc, time)
     algorithm = ot.ProbabilitySimulationAlgorithm(event, ot.MonteCarloExperiment())
-    return _simulate(algorithm, 10_000, samples // 10_000, 0.0)
+    return _simulate(algorithm, 10_000, samples // 10_000, 0.0).getProbabilityEstimate()
 
 
 def openturns_importance(cover, wc, time, target_cov):
     ot.RandomGenerator.SetSeed(1)
-    algorithm = ot.PostAnalyticalImportanceSampling(_openturns_design_point(cover, wc, time))
-    return _simulate(algorithm, 1000, 1000, target_cov)
+    point = _openturns_design_point(_openturns_event(cover, wc, time))
+    algorithm = ot.PostAnalyticalImportanceSampling(point)
+    return _simulate(algorithm, 1000, 1000, target_cov).getProbabilityEstimate()
+
+
+def openturns_estimate(event, target_cov):
+    """p_f and its CoV. It stops at 100,000 samples, so that no slow cell inflates its time."""
+    ot.RandomGenerator.SetSeed(1)
+    try:
+        point = _openturns_design_point(event, constraint_error=1e-3)
+    except RuntimeError:
+        return np.nan, np.inf
+    result = _simulate(ot.PostAnalyticalImportanceSampling(point), 1000, 100, target_cov)
+    cov = result.getCoefficientOfVariation()
+    return result.getProbabilityEstimate(), cov if cov >= 0 else np.inf
 
 
 def pystra_form(cover, wc, time):

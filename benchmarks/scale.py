@@ -71,6 +71,7 @@ def memory():
     for job, call in {
         "1e9 samples of one cell": "bs.monte_carlo(beam_problem(45, 0.45, 50), 1e9, n_jobs=1)",
         "1e5 cells × 1e4 samples": "bs.monte_carlo(grid(100_000), 1e4, seed=1, n_jobs=1)",
+        "`estimate` on 1e5 cells": "bs.estimate(grid(100_000), 0.02, seed=1, n_jobs=1)",
         "FORM on 1e6 cells": "bs.form(grid(1_000_000), n_jobs=1)",
     }.items():
         seconds, megabytes = in_new_processes(call)
@@ -85,6 +86,7 @@ def growth():
     for job, run in {
         "samples, crude": lambda k: bs.monte_carlo(beam_problem(), 200_000 * k, seed=1, n_jobs=1),
         "cells, crude": lambda k: bs.monte_carlo(grid(10 * k), 65_536, seed=1, n_jobs=1),
+        "cells, `estimate`": lambda k: bs.estimate(grid(4 * k), 0.02, seed=1, n_jobs=1),
         "cells, FORM": lambda k: bs.form(grid(32 * k), n_jobs=1),
     }.items():
         # Ten small runs against one large, so that both sides take about as long.

@@ -73,8 +73,8 @@ def crude():
     )
     agree(same_probability(cell[1].pf.item(), many, openturns[1], few), "crude, one cell")
     job = "crude, one cell, per sample"
-    compare(job, cell[0] / many, "OpenTURNS", openturns[0] / few, 5)
-    compare(job, cell[0] / many, "drawing only", drawing[0] / many, 0.6)
+    compare(job, cell[0] / many, "OpenTURNS", openturns[0] / few)
+    compare(job, cell[0] / many, "drawing only", drawing[0] / many)
 
     seconds, pf = min(hand, key=lambda timed: timed[0])
     agree(same_probability(surface[1].pf.values, shared, pf, shared), "crude, the surface")
@@ -95,7 +95,7 @@ def estimate():
         np.abs(result.pf.values.flat[SUBSET] / pf - 1).max() < 5 * np.hypot(0.02, 0.02), "estimate"
     )
     job = "`estimate` to 2% CoV, per cell"
-    compare(job, seconds / CELLS, "OpenTURNS FORM and IS", theirs / len(SUBSET), 30)
+    compare(job, seconds / CELLS, "OpenTURNS FORM and IS", theirs / len(SUBSET), 150)
 
 
 def main():

@@ -47,9 +47,19 @@ CASES = {
     "importance_sampling": _cases(
         bs.importance_sampling, "RP22", "RP25", "RP28", "RP31", "RP54", "RP107"
     ),
+    "line_sampling": _cases(bs.line_sampling, "RP22", "RP25", "RP28", "RP31", "RP54", "RP107"),
     "subset_simulation": _cases(bs.subset_simulation, "RP22", "RP25", "RP75", "RP107"),
     "estimate": _cases(
-        bs.estimate, "R-S", "RP22", "RP25", "RP28", "RP54", "RP110", "jump (RP77)", "orthant"
+        bs.estimate,
+        "R-S",
+        "RP22",
+        "RP25",
+        "RP28",
+        "RP31",
+        "RP54",
+        "RP110",
+        "jump (RP77)",
+        "orthant",
     ),
     "lifetime": {
         "20 years at 1e-2": (_lifetime, Known(AGEING, 1 - survival_of_ageing(20))),

@@ -7,6 +7,8 @@ QUICK = [
     ("monte_carlo", "3 − U", 200),
     ("importance_sampling", "3 − U", 200),
     ("importance_sampling", "RP22", 100),
+    ("line_sampling", "RP22", 100),
+    ("line_sampling", "RP31", 100),
     ("subset_simulation", "3 − U", 60),
     ("estimate", "3 − U", 200),
     ("estimate", "RP28", 100),
