@@ -54,10 +54,11 @@ class DesignPoints:
             known |= (apart < np.minimum(0.15 * radius + 0.1, 1)) & (norm(u) > radius - 0.05)
         return known
 
-    def reach(self, cells: Indices, u: Array) -> Array:
+    def reach(self, cells: Indices, u: Array, smooth_only: bool = False) -> Array:
         """For points (variables, rows, samples): 0 at the origin, 1 on the first known plane."""
         reach = np.zeros(u.shape[1:])
-        for distance, direction in zip(self.distance, self.direction, strict=True):
+        distances = np.where(self.smooth, self.distance, np.inf) if smooth_only else self.distance
+        for distance, direction in zip(distances, self.direction, strict=True):
             scaled = direction[:, cells] / np.maximum(distance[cells], 1e-9)
             np.maximum(reach, np.einsum("ir,irs->rs", scaled, u), out=reach)
         return reach

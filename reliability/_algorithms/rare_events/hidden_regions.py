@@ -95,6 +95,8 @@ class Guard:
     def narrowed(self, cell: int) -> Narrowed:
         """The failures reweighted in their own subspace; none where there are few variables."""
         among = self._tried.in_front(np.array([cell] * self._narrows, dtype=int))[1]
+        if self._narrows and self._search.is_rough[cell]:
+            among = self._tried.failures(cell)
         return narrow(self._search, cell, self._u[:, among], self._scales[among], len(self._scales))
 
 

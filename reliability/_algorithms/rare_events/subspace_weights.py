@@ -35,11 +35,12 @@ def narrow(search: Search, cell: int, failures: Array, scales: Array, count: int
     surface, cells = search.surface, np.array([cell])
     known = search.points.direction[:2, :, cell].T
     points, centres, masses = [failures[:, :0]], [failures[:, :0]], [scales[:0]]
+    # A rough point is where a chance ray met the boundary, and its plane says nothing.
+    reach = search.points.reach(cells, failures[:, None], smooth_only=True)[0]
     for _ in range(_GROUPS):
         if not len(scales):
             break
         # The lead is the failure that points furthest away from the known planes.
-        reach = search.points.reach(cells, failures[:, None])[0]
         lead = failures[:, np.argmin((1 + reach) * np.sqrt(norm(failures)))]
         group = np.argsort(-(lead @ failures) / norm(failures))[:_GROUP_SIZE]
         u = failures[:, group]
@@ -51,20 +52,27 @@ def narrow(search: Search, cell: int, failures: Array, scales: Array, count: int
         points.append(narrowed[:, failed])
         centres.append(centre[:, failed])
         masses.append(log_masses(along[:, failed], count))
+        # The group's region is known from now on, so that the next lead comes from another.
+        if failed.any():
+            middle = centre[:, failed].mean(axis=1)
+            reach = np.maximum(reach, middle @ failures / max(middle @ middle, 1e-9))
         done = np.union1d(group[failed], group[:_NORMALS])
-        failures, scales = np.delete(failures, done, axis=1), np.delete(scales, done)
+        failures, scales, reach = (np.delete(x, done, axis=-1) for x in (failures, scales, reach))
     return Narrowed(Particles(np.hstack(points), np.concatenate(masses)), np.hstack(centres))
 
 
 def _normals(surface: Surface, cell: int, u: Array) -> Array:
     """The boundary's normal on the ray to each failure."""
     cells, n = np.full(u.shape[1], cell), len(u)
-    edge = u * surface.bisect(cells, u, _COARSE).outer
+    bracket = surface.bisect(cells, u, _COARSE)
+    edge = u * bracket.outer
     with np.errstate(all="ignore"):
         g = surface.values(cells, edge)
         normals, slope = surface.plane(cells, edge, g)
         # At a jump g has no slope to go by, so each variable is nudged to see the crossing move.
-        if (jump := ~(np.abs(g) < _JUMP * slope)).any():
+        # The wide steps of a noisy cell may straddle it, and then only the bracket shows it.
+        jump = ~(np.abs(g) < _JUMP * slope) | (bracket.g_inner - g > _JUMP * surface.origin[cell])
+        if jump.any():
             rays = u[:, jump, None] + _NUDGE * np.eye(n, n + 1, 1)[:, None]
             crossings = surface.bisect(cells[jump], rays, _FINE).outer.T
             change = crossings[1:] - crossings[0]

@@ -79,3 +79,21 @@ def test_nan_far_beyond_what_matters_is_no_error():
     assert bs.estimate(problem, seed=1).beta == pytest.approx(
         bs.sorm(problem).beta.item(), abs=0.03
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_a_thin_band_beside_a_ragged_region_in_many_variables(seed):
+    """By quadrature. Only the sign of g is given, so the search leaves many rough points."""
+    axes = np.linalg.qr(np.random.default_rng(0).standard_normal((20, 2)))[0]
+
+    def g(*u):
+        a, b = np.tensordot(axes.T, np.broadcast_arrays(*u), 1)
+        margin = np.minimum(4.7 - a + 0.5 * np.sin(5.4 * b), abs(b - 4.6) - 0.05)
+        return np.where(margin > 0, 1e3, -1.0)
+
+    b = np.linspace(-8, 8, 4001)
+    wave = np.average(special.ndtr(-4.7 - 0.5 * np.sin(5.4 * b)), weights=np.exp(-(b**2) / 2))
+    truth = wave + special.ndtr(-4.55) - special.ndtr(-4.65)
+    result = bs.estimate(standard(g, 20), 0.02, seed=seed)
+    assert result.pf.item() / truth == pytest.approx(1, abs=0.08)
