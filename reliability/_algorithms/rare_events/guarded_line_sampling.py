@@ -20,6 +20,9 @@ from .hidden_regions import Witnesses, samples_to_see, variance_from_evidence
 FIRST_LINES = 128
 # Further witnesses overrule the first only if they need this many times the lines.
 _SECOND_OPINION = 4
+# Above this variance per line, relative to p_f², the weights have a long tail. The lines' scatter
+# shows the error only once the CoV is small.
+_LONG_TAIL, _TAIL_SEEN_AT = 4, 0.05
 
 
 class GuardedLines:
@@ -68,11 +71,15 @@ class GuardedLines:
         }
 
     def lines_to_see(self, log_pf: Array, cov: Array | float) -> Array:
+        """How many lines each cell needs before its stated error can be believed."""
         first, *others = (
             samples_to_see(witnesses, log_weights, log_pf, cov)
             for witnesses, log_weights in self._weighed
         )
-        needed: Array = np.max([first, *(lines / _SECOND_OPINION for lines in others)], axis=0)
+        lines = self.sampler.lines
+        variance = np.where(lines > 0, self.sampler.summary()[1], 0) ** 2 * lines
+        tail = np.where(variance > _LONG_TAIL, variance / _TAIL_SEEN_AT**2, 0)
+        needed: Array = np.max([first, tail, *(x / _SECOND_OPINION for x in others)], axis=0)
         return needed
 
 

@@ -100,3 +100,10 @@ def test_what_has_no_design_point_is_marked():
 def test_too_few_lines_are_marked():
     with pytest.warns(bs.BetasurfWarning, match="target_missed"):
         bs.line_sampling(HARD["RP54"].problem, 64, 0.002, seed=1)
+
+
+@pytest.mark.slow
+def test_weights_with_a_long_tail_are_marked():
+    """With this seed the lines are 35% low, and their own CoV is 9%."""
+    with pytest.warns(bs.BetasurfWarning, match="target_missed"):
+        bs.line_sampling(KNOWN["100 exponentials"].problem, seed=1)
