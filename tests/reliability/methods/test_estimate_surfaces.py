@@ -39,7 +39,11 @@ HIDDEN = {
 }
 
 
-@pytest.mark.parametrize("years", [[57, 58, 59], [23]], ids=["late years", "one year"])
+@pytest.mark.parametrize(
+    "years",
+    [pytest.param([57, 58, 59], marks=pytest.mark.slow), [23]],
+    ids=["late years", "one year"],
+)
 @pytest.mark.parametrize("name", HIDDEN)
 def test_a_region_in_a_few_years(name, years):
     hidden, probability = HIDDEN[name]
@@ -53,6 +57,7 @@ def test_a_region_in_a_few_years(name, years):
     assert_right(bs.estimate(problem, 0.02, seed=1, n_jobs=1), truth)
 
 
+@pytest.mark.slow
 def test_a_region_in_one_labelled_member():
     flawed = xr.DataArray([0.0, 1.0, 0.0], {"member": ["U1", "D4", "L2"]})
 

@@ -7,6 +7,7 @@ from known_problems import HARD, U, standard
 import betasurf as bs
 
 
+@pytest.mark.slow
 def test_the_error_estimate_matches_the_scatter():
     known = HARD["RP25"]
     runs = [bs.subset_simulation(known.problem, 6000, seed=seed) for seed in range(25)]

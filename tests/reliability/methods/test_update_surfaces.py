@@ -44,6 +44,7 @@ def test_rare_cells_share_the_work():
     assert result.calls.max() < FEW_CALLS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [

@@ -38,6 +38,6 @@ def test_repeated_runs_do_not_vouch_within_too_small_a_budget():
 
 def test_only_heavy_witnesses_with_a_share_that_matters_demand_samples():
     masses = np.log([0.2, 0.3, 0.5, 0.01, 0.49, 0.5])
-    witnesses = Witnesses(np.repeat([0, 2], 3), np.zeros((1, 6)), masses)
+    witnesses = Witnesses(np.repeat([0, 2], 3), np.zeros((1, 6)), masses, np.zeros(6))
     demand = samples_to_see(witnesses, np.log([1000.0, 10, 1] * 2), np.zeros(3), 0.1)
     assert demand == pytest.approx([10_000, 0, 100])
