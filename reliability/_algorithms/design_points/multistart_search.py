@@ -15,7 +15,7 @@ from .form_step import Outcome, descend
 from .idle_variables import failures_past_steps
 from .known_points import DesignPoints
 from .limit_state_surface import Surface, dot, norm
-from .nearer_points import failures_beside, is_symmetric
+from .nearer_points import failures_beside, failures_past_corners, is_symmetric
 
 _RANDOM_DIRECTIONS = 32
 _BISECTIONS = 6
@@ -320,6 +320,9 @@ class Search:
         closer = distance[rows] < nearest[rows]
         self.shallow[cells[rows[closer]]] = shallow[closer]
         self.points.add(cells[rows], distance[rows], direction[:, rows], smooth[rows])
+        corners = rows[closer & ~smooth[rows] & (outcome[rows] == Outcome.STALLED)]
+        false, past = failures_past_corners(self.surface, cells[corners], u[:, corners])
+        self._keep_as_rough(cells[corners[false]], past)
         added = np.full(len(cells), np.inf)
         added[rows] = distance[rows]
         return added, known | np.isfinite(added), np.where(found, u, np.nan)

@@ -79,3 +79,17 @@ def _tangent(vector: Array, direction: Array) -> Array:
 def _turned(distance: Array, direction: Array, tangents: Array, angle: Array | float) -> Array:
     u: Array = distance[:, None] * (np.cos(angle) * direction[..., None] + np.sin(angle) * tangents)
     return u
+
+
+def failures_past_corners(surface: Surface, cells: Indices, u: Array) -> tuple[Indices, Array]:
+    """The rows in which a face runs on past the corner u towards the origin, and a failure there.
+
+    Such a corner is none: one of its planes was taken beyond a jump of g.
+    """
+    if not len(cells):
+        return cells, u
+    normal = surface.plane(cells, u, surface.values(cells, u))[0]
+    past = u + 0.1 * (dot(normal, u) * normal - u) + 0.005 * normal
+    rows = np.flatnonzero(norm(past) < norm(u) - 0.01)
+    rows = rows[surface.values(cells[rows], past[:, rows]) <= 0]
+    return rows, past[:, rows]

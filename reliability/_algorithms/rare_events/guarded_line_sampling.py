@@ -15,11 +15,12 @@ from ..sampling.crude_monte_carlo import crude_fields
 from ..sampling.line_sampling import CALLS_PER_LINE, QUANTILE, LineSampler
 from .design_point_samplers import COVERED_TO, mark_doubts, searched_entries
 from .flank_planes import cover_flanks
-from .hidden_regions import Witnesses, samples_to_see, variance_from_evidence
+from .hidden_regions import Witnesses, samples_to_see, witnessed_variance
 
 FIRST_LINES = 128
-# Further witnesses overrule the first only if they need this many times the lines.
+# In a smooth cell, further witnesses count only if they need this many times the lines.
 _SECOND_OPINION = 4
+_MOST_IRREGULAR = 0.02
 # Above this variance per line, relative to p_f², the weights have a long tail. The lines' scatter
 # shows the error only once the CoV is small.
 _LONG_TAIL, _TAIL_SEEN_AT = 4, 0.05
@@ -35,9 +36,15 @@ class GuardedLines:
         planes = TangentPlanes(search.surface, search.points, wanted)
         cover_flanks(planes, found[0])
         self.sampler, self._wanted = LineSampler(planes, seed, on_nan), wanted
+        self._cornered = ~search.points.smooth[0]
         self._weighed = [
             (w, self.sampler.log_weights_through(w.cells, w.points) + w.log_factors) for w in found
         ]
+
+    @property
+    def _ragged(self) -> Mask:
+        """The cells whose planes fit badly, as at a corner or a jump."""
+        return self._cornered | (self.sampler.irregular > _MOST_IRREGULAR * self.sampler.lines)
 
     def sample_to_target(self, target_cov: float, most: float, hopeless: float = np.inf) -> Mask:
         """Returns the cells that met it. One that seems to need `hopeless` lines is given up."""
@@ -58,7 +65,7 @@ class GuardedLines:
         """The sampler's, with the error that only the witnesses show."""
         log_pf, cov, largest = self.sampler.summary()
         lines = self.sampler.lines
-        more = [variance_from_evidence(*weighed, log_pf, lines, cov) for weighed in self._weighed]
+        more = [witnessed_variance(*x, log_pf, lines, cov, self._ragged) for x in self._weighed]
         return log_pf, np.sqrt(cov**2 + np.max(more, axis=0)), largest
 
     def fields(self, target_cov: float | None) -> Fields:
@@ -79,7 +86,8 @@ class GuardedLines:
         lines = self.sampler.lines
         variance = np.where(lines > 0, self.sampler.summary()[1], 0) ** 2 * lines
         tail = np.where(variance > _LONG_TAIL, variance / _TAIL_SEEN_AT**2, 0)
-        needed: Array = np.max([first, tail, *(x / _SECOND_OPINION for x in others)], axis=0)
+        discount = np.where(self._ragged, 1, _SECOND_OPINION)
+        needed: Array = np.max([first, tail, *(x / discount for x in others)], axis=0)
         return needed
 
 

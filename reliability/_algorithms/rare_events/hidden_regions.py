@@ -114,18 +114,23 @@ def samples_to_see(
     return needed / target_cov
 
 
-def variance_from_evidence(
-    witnesses: Witnesses, log_weights: Array, log_pf: Array, samples: Indices, cov: Array
+def witnessed_variance(
+    witnesses: Witnesses,
+    log_weights: Array,
+    log_pf: Array,
+    samples: Indices,
+    cov: Array,
+    ragged: Mask,
 ) -> Array:
-    """The squared CoV that comes from where evidence has raised the density.
+    """The squared CoV that comes from `ragged` cells, or from where evidence raises the density.
 
     The samples' own scatter understates it, as the heaviest are seldom drawn. A place where one
     sample would move the estimate by more than `cov` counts as unseen, with all its probability.
     """
-    raised = witnesses.log_factors > _RAISED
-    cells = witnesses.cells[raised]
-    shares = np.exp(np.minimum(witnesses.log_masses[raised] - log_pf[cells], 0))
-    moves = np.expm1((log_weights[raised] - log_pf[cells]).clip(0, 100)) / samples[cells].clip(1)
+    counted = (witnesses.log_factors > _RAISED) | ragged[witnesses.cells]
+    cells = witnesses.cells[counted]
+    shares = np.exp(np.minimum(witnesses.log_masses[counted] - log_pf[cells], 0))
+    moves = np.expm1((log_weights[counted] - log_pf[cells]).clip(0, 100)) / samples[cells].clip(1)
     unseen = np.bincount(cells, shares * (moves > cov[cells]), len(cov))
     seen = np.bincount(cells, shares * moves * (moves <= cov[cells]), len(cov))
     return (unseen**2 + seen).astype(float)

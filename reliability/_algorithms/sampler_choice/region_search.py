@@ -13,7 +13,7 @@ from ..design_points.system_search import search_system
 from ..rare_events.hidden_regions import MANY_VARIABLES, Guard, Witnesses
 from ..sampling.stopping_rule import StoppingRule
 
-# Every cell gets this many of the guard's samples. Scouts get the full guard as well.
+# Every cell gets this many of the guard's samples. Scouts and corners get the full guard as well.
 SURFACE_GUARD_SAMPLES = 8192
 _ALL_SCOUTS_UP_TO = 32
 
@@ -56,10 +56,9 @@ def guard_cells(space: Space, search: Search, wanted: Mask, rule: StoppingRule) 
     if space.dimension >= MANY_VARIABLES:
         guards = [Guard(space, search, wanted, rule.seed)]
     else:
-        guards = [
-            Guard(space, search, wanted, rule.seed, SURFACE_GUARD_SAMPLES),
-            Guard(space, search, _scouts(wanted), rule.seed),
-        ]
+        guards = [Guard(space, search, wanted, rule.seed, SURFACE_GUARD_SAMPLES)]
+        cornered = wanted & ~search.points.smooth[0]
+        guards.append(Guard(space, search, _scouts(wanted) | cornered, rule.seed))
     share_regions(space, search, wanted)
     return [*(guard.witnesses(rule.target_cov) for guard in guards), none][:2]
 

@@ -97,3 +97,12 @@ def test_a_thin_band_beside_a_ragged_region_in_many_variables(seed):
     truth = wave + special.ndtr(-4.55) - special.ndtr(-4.65)
     result = bs.estimate(standard(g, 20), 0.02, seed=seed)
     assert result.pf.item() / truth == pytest.approx(1, abs=0.08)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 9])
+def test_a_false_corner_at_a_jump_is_not_left_to_lines(seed):
+    """Lines through it came out 15% low, with a CoV of 2% to 5%."""
+    known = KNOWN["jump (RP77)"]
+    result = bs.estimate(known.problem, seed=seed)
+    assert result.pf.item() / known.pf == pytest.approx(1, abs=0.05)
