@@ -96,7 +96,10 @@ class Guard:
         """The failures reweighted in their own subspace; none where there are few variables."""
         among = self._tried.in_front(np.array([cell] * self._narrows, dtype=int))[1]
         if self._narrows and self._search.is_rough[cell]:
-            among = self._tried.failures(cell)
+            # Only the nearest plane is then known to lie close to a region.
+            among, points = self._tried.failures(cell), self._search.points
+            along = points.direction[0, :, cell] @ self._u[:, among]
+            among = among[along < points.distance[0, cell]]
         return narrow(self._search, cell, self._u[:, among], self._scales[among], len(self._scales))
 
 
