@@ -57,9 +57,9 @@ def buried_arch(result: xr.Dataset, ax: Axes) -> str:
 
 def buried_arch_ageing(result: xr.Dataset, ax: Axes) -> str:
     bs.plot.surface(result, ax)
-    life = _system(result, "form").service_life
+    life = _system(result, "estimate").service_life
     return (
-        f"By FORM, which is not checked by sampling here, the arch keeps β ≥ "
+        "By sampling, the arch keeps β ≥ "
         f"{result.target_beta:g} longest, for {_life(life.max(), result)} years, under "
         f"{life.idxmax().item():g} m of cover. At {int((life == 0).sum())} of the {life.size} "
         "depths it misses the target when new."
