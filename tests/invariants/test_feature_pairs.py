@@ -131,7 +131,8 @@ def test_each_pair_is_right_or_marked(features, method):
         assert cell.beta.item() == pytest.approx(-special.ndtri(pf), abs=allowed)
     else:
         # A copula moves a discrete input's steps, so the search cannot vouch for having seen all.
-        unsure = method == "importance_sampling" and features == {"copula", "discrete"}
+        searches = method in ("importance_sampling", "line_sampling")
+        unsure = searches and features == {"copula", "discrete"}
         assert cell.status == ("multiple_design_points" if unsure else "ok")
         assert cell["cov"] < 0.1
         assert abs(cell.pf - pf) < 4 * np.hypot(error, cell.pf * cell["cov"])
