@@ -44,7 +44,8 @@ class GuardedLines:
     @property
     def _ragged(self) -> Mask:
         """The cells whose planes fit badly, as at a corner or a jump."""
-        return self._cornered | (self.sampler.irregular > _MOST_IRREGULAR * self.sampler.lines)
+        irregular: Mask = self.sampler.irregular > _MOST_IRREGULAR * self.sampler.lines
+        return irregular | self._cornered
 
     def sample_to_target(self, target_cov: float, most: float, hopeless: float = np.inf) -> Mask:
         """Returns the cells that met it. One that seems to need `hopeless` lines is given up."""
