@@ -36,7 +36,7 @@ class GuardedLines:
         planes = TangentPlanes(search.surface, search.points, wanted)
         cover_flanks(planes, found[0])
         self.sampler, self._wanted = LineSampler(planes, seed, on_nan), wanted
-        self._cornered = ~search.points.smooth[0]
+        self._cornered: Mask = ~search.points.smooth[0]
         self._weighed = [
             (w, self.sampler.log_weights_through(w.cells, w.points) + w.log_factors) for w in found
         ]
