@@ -17,7 +17,7 @@ from ..sampling.confidence_intervals import binomial_fields
 from ..sampling.crude_monte_carlo import count_failures
 from ..sampling.line_sampling import CALLS_PER_LINE
 from ..sampling.stopping_rule import StoppingRule
-from .region_search import SURFACE_GUARD_SAMPLES, Regions, find_regions, find_series_regions
+from .region_search import SURFACE_GUARD_SAMPLES, Regions, find_regions
 
 _PILOT = 1024
 _BLOCK_CELLS = 1024
@@ -36,7 +36,7 @@ def block_size(space: Space) -> int:
 def estimate_block(rule: StoppingRule, space: Space) -> Fields:
     """A cell in which neither sampler passes its checks is left with the route UNDECIDED."""
     entries: list[Fields] = []
-    modes: list[Regions] = []
+    found: list[Regions] = []
     unsure = np.zeros(space.size, dtype=bool)
     for entry, fields in zip(space.entries(), _pilot(rule, space), strict=True):
         # Crude sampling is taken where it costs no more than the next route would.
@@ -47,10 +47,7 @@ def estimate_block(rule: StoppingRule, space: Space) -> Fields:
         if entry.system and rare.any():
             entry = in_common_units(entry)
             fields["calls"] += SCALE_SAMPLES * rare
-        if entry.system == "series":
-            regions = find_series_regions(entry, rare, rule, modes, unsure)
-        else:
-            modes.append(regions := find_regions(entry, rare, rule))
+        found.append(regions := find_regions(entry, rare, rule, found, unsure))
         unsure |= ~_settle_rare(rule, entry, regions, rare, fields)
         entries.append(fields)
     return stack_entries(entries)

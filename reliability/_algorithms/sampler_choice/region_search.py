@@ -25,13 +25,17 @@ class Regions(NamedTuple):
     witnesses: list[Witnesses]
 
 
-def find_regions(space: Space, wanted: Mask, rule: StoppingRule) -> Regions:
-    """For a space of one mode, or of a parallel system."""
+def find_regions(
+    space: Space, wanted: Mask, rule: StoppingRule, modes: Sequence[Regions], unsure: Mask
+) -> Regions:
+    """For one mode or a system. Only a series system draws on those of its `modes`."""
+    if space.system == "series":
+        return _series_regions(space, wanted, rule, modes, unsure)
     search = Search(space.flat(), SearchSettings(coarse=True)).run(np.flatnonzero(wanted))
     return Regions(search, guard_cells(space, search, wanted & search.has_centres, rule))
 
 
-def find_series_regions(
+def _series_regions(
     space: Space, wanted: Mask, rule: StoppingRule, modes: Sequence[Regions], unsure: Mask
 ) -> Regions:
     """Those of the modes. The system is guarded itself only where some mode is `unsure`."""

@@ -12,7 +12,7 @@ from ..._status import Status
 from ..._types import Fields, Mask
 from ..batching.jobs import stack_entries
 from ..sampler_choice.all_cells import sample_lines
-from ..sampler_choice.region_search import Regions, find_regions, find_series_regions
+from ..sampler_choice.region_search import Regions, find_regions
 from ..sampling.confidence_intervals import weighted_fields
 from ..sampling.line_sampling import QUANTILE
 from ..sampling.stopping_rule import StoppingRule
@@ -31,14 +31,11 @@ def condition_block(
     )
     own = replace(rule, target_cov=OWN_SHARE * rule.target_cov)
     entries: list[Fields] = []
-    modes: list[Regions] = []
+    found: list[Regions] = []
     unsure = np.zeros(space.size, dtype=bool)
     for entry, rare in zip(map(in_common_units, space.entries()), wanted, strict=True):
         rare = rare & (entry.margin(np.zeros((space.dimension, 1)), "keep").ravel() > 0)
-        if entry.system == "series":
-            regions = find_series_regions(entry, rare, own, modes, unsure)
-        else:
-            modes.append(regions := find_regions(entry, rare, own))
+        found.append(regions := find_regions(entry, rare, own, found, unsure))
         lined, sound = sample_lines(own, regions.search, rare, regions.witnesses)
         cov = np.hypot(lined["cov"], posterior.evidence_cov)
         sound &= unguarded < lined["pf"] * cov.clip(max=1)
