@@ -94,8 +94,11 @@ class Guard:
 
     def narrowed(self, cell: int) -> Narrowed:
         """The failures reweighted in their own subspace; none where there are few variables."""
-        among = self._tried.in_front(np.array([cell] * self._narrows, dtype=int))[1]
-        if self._narrows and self._search.is_rough[cell]:
+        if not self._narrows:
+            among: Indices = np.arange(0)
+        elif not self._search.is_rough[cell]:
+            among = self._tried.in_front(np.array([cell]))[1]
+        else:
             # Only the nearest plane is then known to lie close to a region.
             among, points = self._tried.failures(cell), self._search.points
             along = points.direction[0, :, cell] @ self._u[:, among]

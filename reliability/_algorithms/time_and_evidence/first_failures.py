@@ -122,7 +122,12 @@ def _binned(steps: Indices, samples: Indices, weights: Array, count: int) -> Arr
 
 def _grouped(counted: Mask, weights: Array) -> Array:
     """The weights of the counted samples, as (steps, groups)."""
-    padding = [(0, 0), (0, -weights.shape[1] % GROUPS)]
-    both: list[Any] = [np.pad(x, padding) if padding[1][1] else x for x in (counted, weights)]
-    sums: Array = np.einsum("srg,srg->sg", *(x.reshape(len(x), -1, GROUPS) for x in both))
+    sums: Array = np.einsum("srg,srg->sg", _in_groups(counted), _in_groups(weights))
     return sums
+
+
+def _in_groups(values: Any) -> Any:
+    """(rows, rounds, groups), with zeros to fill the last round."""
+    if short := -values.shape[1] % GROUPS:
+        values = np.pad(values, [(0, 0), (0, short)])
+    return values.reshape(len(values), -1, GROUPS)
