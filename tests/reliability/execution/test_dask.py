@@ -52,7 +52,9 @@ def test_the_numbers_are_those_of_a_local_run(tmp_path, on_cluster, action):
 
 
 def test_the_command_uses_a_scheduler_and_keeps_a_checkpoint(tmp_path, cluster):
-    path = study(tmp_path, "assert count < 10 or not (MARKS / 'fail').exists()")
+    # It fails in the last method: by then the tasks of the others are surely in the checkpoint.
+    kept = "any(MARKS.glob('out/.checkpoint/estimate.*'))"
+    path = study(tmp_path, f"assert not ((MARKS / 'fail').exists() and {kept})")
     (tmp_path / "out" / ".checkpoint").mkdir(parents=True)
     arguments = ["run", path, "--out", tmp_path / "out", "--scheduler", cluster.scheduler_address]
     (tmp_path / "fail").touch()
