@@ -6,8 +6,8 @@ from ..._problem.evidence import Evidence, Measurement, ProofLoad, Survival, evi
 from ..._problem.evidence_binding import BoundEvidence
 from ..._problem.problem import Problem
 from . import schema
+from .data_files import ReadingsSpec, readings
 from .document import Document
-from .inputs import readings
 from .parsing import canonical, parse
 from .sources import Sources
 
@@ -33,7 +33,7 @@ def read_evidence(
                 spec = parse(schema.MeasurementSpec, data, document, *key)
                 value: Any = spec.value
                 if isinstance(value, dict):
-                    file = parse(schema.ReadingsSpec, value, document, *key, "value")
+                    file = parse(ReadingsSpec, value, document, *key, "value")
                     value = readings(file, sources)
                 is_function = "." in spec.quantity and spec.quantity not in problem.inputs
                 quantity = sources.function(spec.quantity) if is_function else spec.quantity

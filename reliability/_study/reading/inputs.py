@@ -6,20 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..._analysis.fit import Fit, fit
 from ..._errors import InputError, check_choice
-from ..._files.table import read_readings
 from ..._inputs.base import Distribution
 from ..._inputs.distributions import FAMILIES
 from ..._inputs.parameters import as_parameter
+from .data_files import FittedSpec, fitted_input
 from .document import Document
 from .parsing import canonical, parse
 from .schema import (
     ConstantSpec,
     CopulaSpec,
     DistributionSpec,
-    FittedSpec,
-    ReadingsSpec,
     StudySpec,
 )
 from .sources import Sources
@@ -27,8 +24,6 @@ from .sweeps import Sweeps
 from .warning_notes import noting_warnings
 
 _COPULAS = {"clayton": "ClaytonCopula", "frank": "FrankCopula", "gumbel": "GumbelCopula"}
-# A result keeps at most this many of a fit's values, evenly spread by rank, for its plot.
-_STORED_READINGS = 2000
 
 
 def named_columns(spec: StudySpec) -> list[str]:
@@ -42,10 +37,6 @@ def named_columns(spec: StudySpec) -> list[str]:
         if isinstance(value, str) and key not in ("dist", "basis")
     ]
     return named + [rho for row in spec.correlation for rho in row[2:] if isinstance(rho, str)]
-
-
-def readings(spec: ReadingsSpec, sources: Sources) -> Any:
-    return read_readings(sources.path(spec.file), spec.column, **spec.reader_options())
 
 
 @dataclass
@@ -104,7 +95,8 @@ class Inputs:
     def _value(self, name: str, entry: dict[str, Any]) -> Any:
         place = (self.document, "inputs", name)
         if "file" in entry:
-            return self._fitted(name, parse(FittedSpec, entry, *place))
+            fitted, self.fits[name] = fitted_input(parse(FittedSpec, entry, *place), self.sources)
+            return fitted
         if "value" in entry:
             value = parse(ConstantSpec, entry, *place).value
             return as_parameter("The value", self._parameter(value))
@@ -123,23 +115,3 @@ class Inputs:
                 f"{name} takes {', '.join(accepted)}; got {', '.join(given) or 'none'}."
             )
         return FAMILIES[name](**{key: self._parameter(value) for key, value in given.items()})
-
-    def _fitted(self, name: str, spec: FittedSpec) -> Distribution:
-        candidates = None if spec.dist is None else [canonical("distribution", spec.dist, FAMILIES)]
-        fitted = fit(readings(spec, self.sources), candidates)
-        source = f"fitted to {fitted.values.size} readings in {spec.file}, column {spec.column}"
-        self.fits[name] = {"source": source, **_stored(fitted)}
-        return fitted.best
-
-
-def _stored(fitted: Fit) -> dict[str, Any]:
-    count = min(fitted.values.size, _STORED_READINGS)
-    ranks = ((np.arange(count) + 0.5) * fitted.values.size / count).astype(int)
-    return {
-        "values": np.sort(fitted.values)[ranks].tolist(),
-        "ranking": [
-            {"name": each.name, "bic": each.bic, "ks": each.ks, "parameters": dict(each.parameters)}
-            for each in fitted.ranking
-        ],
-        "notes": fitted.notes,
-    }

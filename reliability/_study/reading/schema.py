@@ -25,34 +25,6 @@ class AxisSpec(Section):
     units: str | None = None
 
 
-class ReaderOptions(Section):
-    sheet: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    header_row: int | None = None
-
-    def reader_options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ReaderOptions.model_fields}
-
-
-class TableSpec(ReaderOptions):
-    file: str | None = None
-    builtin: str | None = None
-    index: str | None = None
-    show: list[str] = []
-
-
-class ReadingsSpec(ReaderOptions):
-    file: str
-    column: str
-
-
-class FittedSpec(ReadingsSpec):
-    dist: str | None = None
-    basis: str | None = None
-
-
 class ConstantSpec(Section):
     value: float | bool | str
     basis: str | None = None

@@ -12,10 +12,11 @@ from ..._files.table import Table, read_table
 from ..._inputs.axis import axis
 from .axes import read_axes
 from .catalogue import builtin
+from .data_files import TableSpec
 from .document import Document
 from .parsing import parse
 from .reserved_names import check_axis_name
-from .schema import StudySpec, TableSpec
+from .schema import StudySpec
 from .sources import Sources
 
 
