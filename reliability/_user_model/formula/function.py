@@ -1,0 +1,111 @@
+"""A parsed formula as a function of named inputs."""
+
+import inspect
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError, suggest
+from .operations import CONSTANTS, NAMES
+from .parser import Parser, no_field
+from .tokens import mistake
+
+
+class _Argument(inspect.Parameter):
+    """A keyword argument whose name Python itself would refuse, such as `lambda`."""
+
+    def __init__(self, name: str, *_: Any, **__: Any) -> None:
+        super().__init__("x", self.KEYWORD_ONLY)
+        self._name = name
+
+
+class Formula:
+    """A function of the names in its `text`, which it takes by keyword. See `formula`."""
+
+    def __init__(self, text: str) -> None:
+        if not isinstance(text, str) or not text.strip():
+            raise InputError(f'A formula is text, such as "fy * A - load"; got {text!r}.')
+        parsed = Parser(text)
+        self.text = text
+        self.names = tuple(parsed.names)
+        self.is_pair = len(parsed.parts) == 2
+        self.__name__ = " ".join(text.split())
+        self.__signature__ = inspect.Signature([_Argument(name) for name in self.names])
+        self._starts, self._builtins = parsed.names, parsed.builtins
+        self._over_points = parsed.over_points
+        self._free = frozenset().union(*(part.free for part in parsed.parts))
+        self._parts = [part.evaluate for part in parsed.parts]
+        self.check_names(self.names)
+
+    def __call__(self, /, **values: Any) -> Any:
+        if values.keys() != self._starts.keys():
+            raise TypeError(
+                f"{self!r} takes {', '.join(self.names) or 'no inputs'}; "
+                f"got {', '.join(values) or 'none'}."
+            )
+        for name, x in values.items():
+            # Integers overflow, and Python's floats raise or turn complex. Bounds pass as they are.
+            if not isinstance(x, np.ndarray) or (type(x) is np.ndarray and x.dtype.kind != "f"):
+                values[name] = np.multiply(x, 1.0)
+        if self.is_pair:
+            return self._parts[0](values), self._parts[1](values)
+        return self._parts[0](values)
+
+    def check_names(self, known: Collection[str]) -> None:
+        """Refuse a name that is not known, and a known one that the formula reads as its own."""
+        for name, start in self._starts.items():
+            if name not in known:
+                raise mistake(self.text, start, f"Unknown name '{name}'", _advice(name, known))
+        for name, start in self._builtins.items():
+            if name in known:
+                kind = "constant" if name in CONSTANTS else "function"
+                product = "" if name in CONSTANTS else f", or for a product write {name} * (...)"
+                what = f"'{name}' is both an input and a {kind}"
+                raise mistake(self.text, start, what, f"Rename the input{product}.")
+
+    def check_fields(self, fields: Collection[str]) -> bool:
+        """Refuse to index or reduce what holds none of these fields. True if the result is one."""
+        for start, names in self._over_points:
+            if names.isdisjoint(fields):
+                raise no_field(self.text, start)
+        return not self._free.isdisjoint(fields)
+
+    def __reduce__(self) -> tuple[type["Formula"], tuple[str]]:
+        return Formula, (self.text,)
+
+    def __repr__(self) -> str:
+        return f"formula({self.__name__!r})"
+
+
+def _advice(name: str, known: Collection[str]) -> str:
+    if name == "e":
+        return "For Euler's number write exp(1), and exp(x) for e^x."
+    if name.casefold() == "pi":
+        return "The constant is written pi."
+    nearest = suggest(name, known)
+    if name in NAMES:
+        return f"{nearest} The function needs round brackets: {name}(x)."
+    for cut in range(1, min(len(name), 40)):
+        if name[:cut] in known and name[cut:] in known:
+            return f"{nearest} For a product, write {name[:cut]}*{name[cut:]}."
+    return nearest
+
+
+def formula(text: str) -> Formula:
+    """A limit state or a derived quantity, from text.
+
+    The text may hold numbers, names, ``+ - * /``, ``^`` or ``**``, comparisons, ``pi`` and the
+    functions that docs/formulas.md lists. It is parsed, and nothing else in it can run.
+    ``"R, S"`` is a pair (resistance, load).
+
+    Examples
+    --------
+    >>> import betasurf as bs
+    >>> g = bs.formula("fy * pi * d^2 / 4 - load")
+    >>> g.names
+    ('fy', 'd', 'load')
+    >>> round(float(g(fy=400, d=20, load=100e3)))
+    25664
+    """
+    return Formula(text)
