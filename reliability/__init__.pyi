@@ -46,4 +46,5 @@ from ._results.storage import save as save
 from ._results.table_files import write_table as write_table
 from ._study.reading.study import load_problem as load_problem
 from ._study.running.run import run_study as run_study
+from ._user_model.formula import formula as formula
 from ._version import __version__ as __version__
