@@ -12,7 +12,7 @@ import warnings
 from importlib import metadata
 from pathlib import Path
 
-PARTS = ("surfaces", "speed", "scale", "accuracy", "regions", "intervals")
+PARTS = ("surfaces", "speed", "scale", "accuracy", "regions", "intervals", "formulas")
 
 
 def main():

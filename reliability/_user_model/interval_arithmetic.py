@@ -5,7 +5,7 @@ Each such refusal is counted, since g may catch the error and carry on.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from itertools import product
 from typing import Any, NoReturn
 
@@ -16,11 +16,15 @@ from scipy import special
 from .._types import Array, Mask
 
 # Monotonic in each argument, also as rounded, so that the extremes lie at the corners.
-_EXACT = {np.add, np.subtract, np.multiply, np.negative, np.sqrt, np.maximum, np.minimum}
+_EXACT = {
+    *(np.add, np.subtract, np.multiply, np.negative, np.sqrt, np.maximum, np.minimum),
+    *(np.floor, np.ceil, np.sign, np.radians, np.degrees),
+}
 # Monotonic but for their rounding, which the slack covers.
 _ROUNDED = {
     *(np.exp, np.expm1, np.log, np.log1p, np.log2, np.log10, np.cbrt, np.tanh, np.arctan),
-    *(special.erf, special.erfc, special.ndtr),
+    *(np.arcsin, np.arccos, np.sinh, np.arcsinh, np.arccosh, np.arctanh),
+    *(special.erf, special.erfc, special.ndtr, special.ndtri),
 }
 _SLACK = 1e-12
 _COMPARISONS = {np.less, np.less_equal, np.greater, np.greater_equal}
@@ -181,8 +185,9 @@ def _power(base: Any, exponent: Any) -> Bounds:
     return _at_corners(np.power, (base, exponent), rounded=True, valid=ends(base)[0] >= 0)
 
 
-def _square(value: Any) -> Bounds:
-    return _at_corners(np.square, (_absolute(value),), rounded=False)
+def _even(ufunc: Any, *operands: Any) -> Bounds:
+    """For a function that grows with the size of each argument, whatever its sign."""
+    return _at_corners(ufunc, [_absolute(x) for x in operands], rounded=ufunc is not np.square)
 
 
 def _certainty(condition: Any) -> tuple[Mask, Mask]:
@@ -225,6 +230,6 @@ _SPECIAL: dict[Any, Callable[..., Bounds]] = {
     np.divide: _divide,
     np.absolute: _absolute,
     np.power: _power,
-    np.square: _square,
+    **{ufunc: partial(_even, ufunc) for ufunc in (np.square, np.cosh, np.hypot)},
 }
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {np.where: _where, np.clip: _clip, np.interp: _interp}

@@ -20,10 +20,13 @@ OPERATIONS = [
         for f in (
             *(np.negative, np.absolute, np.square, np.sqrt, np.cbrt, np.tanh, np.arctan),
             *(np.exp, np.expm1, np.log, np.log1p, np.log2, np.log10),
-            *(special.erf, special.erfc, special.ndtr),
+            *(np.floor, np.ceil, np.sign, np.radians, np.degrees, np.sinh, np.cosh),
+            *(np.arcsin, np.arccos, np.arcsinh, np.arccosh, np.arctanh),
+            *(special.erf, special.erfc, special.ndtr, special.ndtri),
         )
     ),
     *(lambda a, b, k=k: a**k for k in (2, 3, 4, 0, -1, -2, 0.5, -1.64)),
+    np.hypot,
     lambda a, b: 1**a,
     lambda a, b: np.interp(a, [-1, 0.2, 1, 1.3, 3], [2, -1, 4, 0.5, 1]),
     lambda a, b: a * np.inf,
