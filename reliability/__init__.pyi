@@ -16,6 +16,8 @@ from ._errors import ModelError as ModelError
 from ._files.table import read_readings as read_readings
 from ._inputs.axis import axis as axis
 from ._inputs.base import Distribution as Distribution
+from ._inputs.discrete import Discrete as Discrete
+from ._inputs.conditional import Conditional as Conditional
 from ._inputs.distributions import Beta as Beta
 from ._inputs.distributions import Exponential as Exponential
 from ._inputs.distributions import Frechet as Frechet
@@ -26,6 +28,8 @@ from ._inputs.distributions import Normal as Normal
 from ._inputs.distributions import TruncatedNormal as TruncatedNormal
 from ._inputs.distributions import Uniform as Uniform
 from ._inputs.distributions import Weibull as Weibull
+from ._inputs.maximum import maximum as maximum
+from ._inputs.random_field import RandomField as RandomField
 from ._methods.compare import compare as compare
 from ._methods.estimate import estimate as estimate
 from ._methods.form import form as form
@@ -41,6 +45,7 @@ from ._problem.evidence import Measurement as Measurement
 from ._problem.evidence import ProofLoad as ProofLoad
 from ._problem.evidence import Survival as Survival
 from ._problem.problem import Problem as Problem
+from ._problem.process import Process as Process
 from ._results.storage import load as load
 from ._results.storage import save as save
 from ._results.table_files import write_table as write_table

@@ -4,15 +4,18 @@ import inspect
 import warnings
 from collections.abc import Callable, Mapping
 from copy import copy
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ParamSpec, Self
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
+from scipy import special
 
 from .._errors import BetasurfWarning, InputError, suggest
+from .._types import Array
 from .families import Family, Marginal
+from .fractiles import cantelli_range, fractile_entries, solve_means
 from .parameters import Parameter, as_parameter, pick, require, shared_axes, show_parameter
 
 _COV_DOUBTED_FROM = 2
@@ -51,7 +54,7 @@ class Distribution:
     mean, std
         The variable's own moments, as floats or DataArrays.
     nominal
-        The stated nominal value, or else the mean. Design checks use it.
+        The stated nominal value, median or fractile, or else the mean. Design checks use it.
     """
 
     mean: Any
@@ -62,7 +65,8 @@ class Distribution:
 
     @property
     def nominal(self) -> Any:
-        return self._stated.get("nominal", self.mean)
+        stated = self._stated.keys() & {"nominal", "median", "fractile"}
+        return self._stated[stated.pop()] if stated else self.mean
 
     def from_normal(self, u: ArrayLike) -> Any:
         """The values that have the same quantiles as the standard normal values `u`."""
@@ -77,12 +81,15 @@ class Distribution:
         return xr.apply_ufunc(transform, u, *self._parameters)
 
     def __repr__(self) -> str:
-        stated = ", ".join(f"{key}={show_parameter(v)}" for key, v in self._stated.items())
-        return f"{type(self).__name__}({stated})"
+        texts = {key: show_parameter(value) for key, value in self._stated.items()}
+        if "fractile" in texts:
+            texts["fractile"] = f"({texts.pop('fractile probability')}, {texts['fractile']})"
+        return f"{type(self).__name__}({', '.join(f'{key}={x}' for key, x in texts.items())})"
 
-    def _state(self, **given: object) -> dict[str, Any]:
+    def _state(self, fractile: object = None, **given: object) -> dict[str, Any]:
         """Check and keep the parameters that were given."""
         name = type(self).__name__
+        given = fractile_entries(name, fractile) | given
         self._stated = {
             key: as_parameter(f"{name}'s {key}", value, finite=key not in ("low", "high"))
             for key, value in given.items()
@@ -90,6 +97,19 @@ class Distribution:
         }
         shared_axes({f"{name}'s {key}": value for key, value in self._stated.items()})
         return self._stated
+
+    def _fractile(self) -> tuple[Any, Any]:
+        """The probability and the value of a stated median or fractile."""
+        if "median" in self._stated:
+            return 0.5, self._stated["median"]
+        probability = self._stated["fractile probability"]
+        require(
+            (probability > 0) & (probability < 1),
+            probability,
+            f"{type(self).__name__}'s fractile starts with a probability between 0 and 1, as in "
+            "fractile=(0.98, 1.2)",
+        )
+        return probability, self._stated["fractile"]
 
     def _at(self, positions: Mapping[str, int]) -> Self:
         """The distribution at these positions of some axes."""
@@ -105,9 +125,12 @@ class Distribution:
 
 
 class ByMoments(Distribution):
-    """A distribution stated by its mean, or nominal and bias, and its std or cov."""
+    """A distribution stated by its std or cov, and its mean, nominal and bias, or a fractile."""
 
     _positive = False
+    # Whether a change of mean stretches the distribution at one cov, and shifts it at one std.
+    _stretches = True
+    _shifts = False
 
     @by_keyword
     def __init__(
@@ -118,27 +141,95 @@ class ByMoments(Distribution):
         cov: Parameter | None = None,
         nominal: Parameter | None = None,
         bias: Parameter | None = None,
+        median: Parameter | None = None,
+        fractile: tuple[Parameter, Parameter] | None = None,
     ) -> None:
-        self._state(mean=mean, nominal=nominal, bias=bias, std=std, cov=cov)
+        self._state(
+            fractile, mean=mean, median=median, nominal=nominal, bias=bias, std=std, cov=cov
+        )
         self._settle()
 
     def _settle(self) -> None:
         name, stated = type(self).__name__, self._stated
-        if stated.keys() & {"mean", "nominal", "bias"} not in ({"mean"}, {"nominal", "bias"}):
-            raise InputError(f"{name} needs either mean, or both nominal and bias.")
+        centre = stated.keys() & {"mean", "nominal", "bias", "median", "fractile"}
+        if centre not in ({"mean"}, {"nominal", "bias"}, {"median"}, {"fractile"}):
+            raise InputError(
+                f"{name} needs either mean, or both nominal and bias, or median, or fractile."
+            )
         if ("std" in stated) == ("cov" in stated):
             raise InputError(f"{name} needs exactly one of std and cov.")
         if "bias" in stated:
             require(stated["bias"] > 0, stated["bias"], f"{name}'s bias must be above zero")
-        self.mean = stated["mean"] if "mean" in stated else stated["nominal"] * stated["bias"]
+        key = "mean" if "bias" in stated else centre.pop()
+        value = stated["nominal"] * stated["bias"] if "bias" in stated else stated[key]
         if self._positive:
-            require(self.mean > 0, self.mean, f"{name}'s mean must be above zero")
+            require(value > 0, value, f"{name}'s {key} must be above zero")
         spread = "std" if "std" in stated else "cov"
         require(stated[spread] >= 0, stated[spread], f"{name}'s {spread} must be zero or more")
         if spread == "cov":
-            _check_cov(name, stated["cov"], self.mean)
-        self.std = stated["std"] if spread == "std" else stated["cov"] * abs(self.mean)
+            _check_cov(name, stated["cov"], key, value)
+        self._set_mean(value if key == "mean" else self._mean_of_fractile(key, spread))
+
+    def _set_mean(self, mean: Any) -> None:
+        stated = self._stated
+        self.mean, self.std = mean, stated["std"] if "std" in stated else stated["cov"] * abs(mean)
         self._family, self._parameters = self._native()
+
+    def _mean_of_fractile(self, key: str, spread: str) -> Any:
+        name, (probability, value) = type(self).__name__, self._fractile()
+        keys = [spread, *(bound for bound in ("low", "high") if bound in self._stated)]
+        mean, count = xr.apply_ufunc(
+            partial(self._find_means, keys),
+            probability,
+            value,
+            *(self._stated[key] for key in keys),
+            output_core_dims=[[]] * 2,
+        )
+        require(count > 0, value, f"No {name} with that {' and '.join(keys)} has this {key}")
+        require(
+            count < 2,
+            value,
+            f"Several {name} distributions with that {spread} have this {key}. Give the mean, or "
+            f"{'cov' if spread == 'std' else 'std'} in place of {spread}",
+        )
+        return mean
+
+    def _find_means(self, keys: list[str], *given: Any) -> tuple[Any, ...]:
+        """A mean that gives the fractile, and how many do. `keys` name the spread and bounds."""
+
+        def quantile(mean: Any, probability: Any, *others: Any) -> Array:
+            trial = copy(self)
+            trial._stated = dict(zip(keys, others, strict=True))
+            trial._set_mean(mean)
+            marginal = Marginal(trial._family, tuple(map(np.asarray, trial._parameters)))
+            return marginal.from_normal(np.asarray(special.ndtri(probability)))
+
+        probability, value, spread = given[:3]
+        if keys[0] == "cov" and self._stretches:
+            # The mean takes the value's sign, as a cov is not meant for a variable that changes it.
+            sign = np.where(value < 0, -1.0, 1.0)
+            ratio = sign * quantile(sign, probability, spread)
+            mean, count = value / np.where(ratio > 0, ratio, 1), 1.0 * (ratio > 0)
+        elif keys[0] == "std" and self._shifts:
+            mean, count = value - quantile(0.0, probability, spread), np.ones(())
+        else:
+            probability, value, *others = np.broadcast_arrays(*given)
+            low, high = self._mean_range(probability, value, dict(zip(keys, others, strict=True)))
+            constant = others[0] == 0
+            mean, count, sought = value.astype(float), np.array(1.0 * constant), low < high
+            sought &= ~constant
+            mean[sought], count[sought] = solve_means(
+                lambda mean, value, *rest: quantile(mean, *rest) - value,
+                low[sought],
+                high[sought],
+                [x[sought] for x in (value, probability, *others)],
+            )
+        return tuple(x if x.ndim else float(x) for x in np.broadcast_arrays(mean, count))
+
+    def _mean_range(self, probability: Array, value: Array, others: dict[str, Array]) -> Any:
+        """The least and the greatest mean that could give this fractile."""
+        low, high = cantelli_range(probability, value, others["std"])
+        return np.maximum(low, 0), high
 
     @property
     def _cov(self) -> Any:
@@ -153,15 +244,18 @@ class ByMoments(Distribution):
         return type(self)(mean=mean, std=std, **bounds)
 
 
-def _check_cov(name: str, cov: Any, mean: Any) -> None:
+def _check_cov(name: str, cov: Any, key: str, centre: Any) -> None:
     advice = "cov is a fraction (0.15 for 15%); give std instead if such a spread is meant"
+    # Plain arrays are a conditional input's samples. Some lie far out, and any may be zero.
+    if isinstance(cov, np.ndarray):
+        cov = float(cov.min()) if cov.size else 0.0
     require(cov <= _COV_REFUSED_ABOVE, cov, f"{name}'s {advice}")
     if np.max(cov) >= _COV_DOUBTED_FROM:
         warnings.warn(
             f"{name}'s {advice}; got {float(np.max(cov)):g}.", BetasurfWarning, stacklevel=5
         )
-    if np.all(mean == 0) and np.any(cov > 0):
-        raise InputError(f"{name} has mean 0, so cov would give it no spread. Give std instead.")
+    if not isinstance(centre, np.ndarray) and np.all(centre == 0) and np.any(cov > 0):
+        raise InputError(f"{name} has {key} 0, so cov would give it no spread. Give std instead.")
 
 
 class _StretchedFamily(Family):
@@ -171,6 +265,9 @@ class _StretchedFamily(Family):
     @property
     def has_atoms(self) -> bool:
         return self.inner.has_atoms
+
+    def steps(self, *parameters: Array) -> Array | None:
+        return self.inner.steps(*parameters[2:])
 
     def from_normal(self, u: Any, *parameters: Any) -> Any:
         shift, stretch, *inner = parameters

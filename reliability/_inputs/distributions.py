@@ -1,7 +1,8 @@
 """Distributions, stated as engineers state them.
 
-All are keyword-only. They take `mean`, or `nominal` and `bias` (mean = nominal·bias), with `std`
-or `cov` (std = cov·|mean|). Any parameter may be a DataArray. Zero spread is a constant.
+All are keyword-only. They take `mean`, or `nominal` and `bias` (mean = nominal·bias), or `median`,
+or `fractile=(probability, value)`, with `std` or `cov` (std = cov·|mean|). Any parameter may be a
+DataArray. Zero spread is a constant.
 """
 
 from typing import Any
@@ -11,12 +12,14 @@ import xarray as xr
 from scipy import special
 
 from .._errors import InputError
+from .._types import Array
 from . import families
 from .base import ByMoments, Distribution, by_keyword
 from .families import Family
 from .parameters import Parameter, require
 
 _GUMBEL_SCALE_PER_STD = np.sqrt(6) / np.pi
+_TRUNCATION_REACH = 25
 
 
 class Normal(ByMoments):
@@ -25,6 +28,8 @@ class Normal(ByMoments):
     >>> Normal(nominal=400, bias=1.15, std=30)
     Normal(nominal=400, bias=1.15, std=30)
     """
+
+    _shifts = True
 
     def _native(self) -> tuple[Family, tuple[Any, ...]]:
         return families.NormalFamily(), (self.mean, self.std)
@@ -46,6 +51,8 @@ class Lognormal(ByMoments):
 
 class Gumbel(ByMoments):
     """Gumbel distribution of maxima, by mean (or nominal and bias) and std or cov."""
+
+    _shifts = True
 
     def _native(self) -> tuple[Family, tuple[Any, ...]]:
         scale = _GUMBEL_SCALE_PER_STD * self.std
@@ -86,12 +93,23 @@ class Gamma(ByMoments):
 
 
 class Exponential(Distribution):
-    """Exponential distribution, by its mean."""
+    """Exponential distribution, by its mean, its median or a fractile."""
 
     @by_keyword
-    def __init__(self, *, mean: Parameter) -> None:
-        self.mean = self.std = self._state(mean=mean)["mean"]
-        require(self.mean > 0, self.mean, "Exponential's mean must be above zero")
+    def __init__(
+        self,
+        *,
+        mean: Parameter | None = None,
+        median: Parameter | None = None,
+        fractile: tuple[Parameter, Parameter] | None = None,
+    ) -> None:
+        stated = self._state(fractile, mean=mean, median=median)
+        key, *others = stated.keys() - {"fractile probability"} or [None]
+        if key is None or others:
+            raise InputError("Exponential needs exactly one of mean, median and fractile.")
+        value = stated[key]
+        require(value > 0, value, f"Exponential's {key} must be above zero")
+        self.mean = self.std = value if key == "mean" else -value / np.log1p(-self._fractile()[0])
         self._family, self._parameters = families.ExponentialFamily(), (self.mean,)
 
 
@@ -112,6 +130,8 @@ class Uniform(Distribution):
 
 
 class _Bounded(ByMoments):
+    _stretches = False
+
     @by_keyword
     def __init__(
         self,
@@ -123,8 +143,11 @@ class _Bounded(ByMoments):
         bias: Parameter | None = None,
         low: Parameter | None = None,
         high: Parameter | None = None,
+        median: Parameter | None = None,
+        fractile: tuple[Parameter, Parameter] | None = None,
     ) -> None:
-        self._state(mean=mean, nominal=nominal, bias=bias, std=std, cov=cov, low=low, high=high)
+        centre = {"mean": mean, "median": median, "nominal": nominal, "bias": bias}
+        self._state(fractile, **centre, std=std, cov=cov, low=low, high=high)
         self._settle()
 
     def _bounds(self, default_low: float, default_high: float) -> tuple[Any, Any]:
@@ -148,12 +171,21 @@ class Beta(_Bounded):
         )
         return families.BetaFamily(), (low, high, self.mean, self.std)
 
+    def _mean_range(self, probability: Array, value: Array, others: dict[str, Array]) -> Any:
+        """Where std² < (mean − low)·(high − mean)."""
+        low, high = others.get("low", 0.0), others.get("high", 1.0)
+        a, middle = 1 + others.get("cov", 0.0) ** 2, (low + high) / 2
+        with np.errstate(invalid="ignore"):
+            square = ((high - low) / 2) ** 2 - (a - 1) * low * high - others.get("std", 0.0) ** 2
+            reach = np.where((low < value) & (value < high), np.sqrt(square) * (1 - 1e-6), np.nan)
+        return (middle - reach) / a, (middle + reach) / a
+
 
 class TruncatedNormal(_Bounded):
     """A normal distribution cut off at `low`, `high` or both.
 
     The stated mean and spread are those of the normal before it is cut. The attributes `mean` and
-    `std` are those after, and FOSM uses them.
+    `std` are those after, and FOSM uses them. So is a stated median or fractile.
 
     >>> round(TruncatedNormal(mean=0, std=1, low=0).mean, 4)
     0.7979
@@ -161,7 +193,18 @@ class TruncatedNormal(_Bounded):
 
     @property
     def nominal(self) -> Any:
-        return self._stated.get("nominal", self._stated.get("mean"))
+        return self._stated.get("mean", super().nominal)
+
+    def _mean_range(self, probability: Array, value: Array, others: dict[str, Array]) -> Any:
+        """Within `_TRUNCATION_REACH` standard deviations of the value."""
+        inside = (others.get("low", -np.inf) < value) & (value < others.get("high", np.inf))
+        value = np.where(inside, value, np.nan)
+        if "std" in others:
+            reach = _TRUNCATION_REACH * others["std"]
+            return value - reach, value + reach
+        reach = _TRUNCATION_REACH * others["cov"]
+        ends = value / (1 + reach), value / np.maximum(1 - reach, 0.01)
+        return np.minimum(*ends), np.maximum(*ends)
 
     def _native(self) -> tuple[Family, tuple[Any, ...]]:
         if not self._stated.keys() & {"low", "high"}:

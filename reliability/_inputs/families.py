@@ -19,13 +19,25 @@ from .map_tables import from_table
 class Family:
     """Maps standard normal values, or a cheaper standard draw, to physical values."""
 
+    # Below this, Φ(u) underflows. A map that does not go through Φ has no such limit.
+    least_u = -37.0
+
     @property
     def has_atoms(self) -> bool:
         """Whether single values have a probability, so that the map has level parts."""
         return False
 
+    def steps(self, *parameters: Array) -> Array | None:
+        """The rising u at which the value changes, along the axis of samples, if all are known."""
+        return None
+
     def from_normal(self, u: Array, *parameters: Array) -> Array:
         raise NotImplementedError
+
+    def from_log_cdf(self, log_cdf: Array, *parameters: Array) -> Array:
+        """The values at which ln F is this."""
+        u = np.maximum(special.ndtri_exp(log_cdf), self.least_u)
+        return self.from_normal(np.asarray(u), *parameters)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         """Standard values that every cell can share."""
@@ -74,18 +86,24 @@ def normal_draws(rng: np.random.Generator, size: int) -> Array:
 
 
 class NormalFamily(Family):
+    least_u = -np.inf
+
     def from_normal(self, u: Array, *parameters: Array) -> Array:
         mean, std = parameters
         return mean + std * u
 
 
 class LognormalFamily(Family):
+    least_u = -np.inf
+
     def from_normal(self, u: Array, *parameters: Array) -> Array:
         median, log_std = parameters
         return median * np.exp(log_std * u)
 
 
 class GumbelFamily(Family):
+    least_u = -np.inf
+
     def from_normal(self, u: Array, *parameters: Array) -> Array:
         reduced = from_table(standard_gumbel, u)
         return self.from_draw(standard_gumbel(u) if reduced is None else reduced, *parameters)

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._types import Array
 from .families import Family, by_tail
-from .quantile_tables import TAIL_BEGINS, Atoms, tail_from_density
+from .quantile_tables import TAIL_BEGINS, Atoms, below_underflow, tail_from_density
 
 # SciPy's discrete laws invert 1 − q. Far below this they give NaN or infinity, or never return.
 _DISCRETE_REACH = 1e-12
@@ -42,6 +42,12 @@ class FrozenScipyFamily(Family):
         return by_tail(
             u, partial(self._quantile, False), partial(self._quantile, True), *parameters
         )
+
+    def from_log_cdf(self, log_cdf: Array, *parameters: Array) -> Array:
+        near = super().from_log_cdf
+        if self.has_atoms:
+            return near(log_cdf, *parameters)
+        return below_underflow(near, partial(self.call, "logcdf"), log_cdf, *parameters)
 
     def _quantile(self, upper: bool, probability: Array, *parameters: Array) -> Array:
         least = _DISCRETE_REACH if self.has_atoms else 0
@@ -86,6 +92,10 @@ class RandomVariableFamily(_TabulatedFamily):
     def has_atoms(self) -> bool:
         # SciPy does not export the base class.
         return any(base.__name__ == "DiscreteDistribution" for base in type(self.law).__mro__)
+
+    def from_log_cdf(self, log_cdf: Array, *parameters: Array) -> Array:
+        near = super().from_log_cdf
+        return near(log_cdf) if self.has_atoms else below_underflow(near, self.law.logcdf, log_cdf)
 
     @cached_property
     def _atoms(self) -> Atoms | None:

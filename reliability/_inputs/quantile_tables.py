@@ -17,6 +17,8 @@ _MOST_ATOMS = 2**18
 # A table of the density starts at this tail probability, which every library still gets right.
 TAIL_BEGINS = 1e-9
 _PANELS = 800
+# The least ln F at which a quantile function is used.
+_LEAST_LOG = -680.0
 
 
 @dataclass(frozen=True)
@@ -85,3 +87,27 @@ def tail_from_density(
     u = -special.ndtri(beyond[kept] * (TAIL_BEGINS / beyond[0]))
     spline = CubicHermiteSpline(u, t[kept], np.exp(-(u**2) / 2) / np.sqrt(2 * np.pi) / rate[kept])
     return lambda probability: place(spline((-special.ndtri(probability)).clip(u[0], u[-1])))[0]
+
+
+def below_underflow(
+    near: Callable[..., Array], log_cdf: Callable[..., Array], wanted: Array, *parameters: Array
+) -> Array:
+    """The values at which ln F is `wanted`: by `near`, or by bisection where F underflows.
+
+    Where the law's own `log_cdf` underflows too, the value stays at the last that it can tell.
+    """
+    wanted, *arrays = np.broadcast_arrays(wanted, *parameters)
+    x = np.array(near(np.maximum(wanted, _LEAST_LOG), *arrays))
+    if not (far := wanted < _LEAST_LOG).any():
+        return x
+    wanted, start, own = wanted[far], x[far], [p[far] for p in arrays]
+    stride = near(np.full(len(start), _LEAST_LOG + 10), *own) - start
+    # The distance grows exponentially with t, so that one bracket holds any tail.
+    low, high = np.zeros(len(start)), np.full(len(start), 64.0)
+    with np.errstate(all="ignore"):
+        for _ in range(52):
+            t = (low + high) / 2
+            short = log_cdf(start - stride * np.expm1(t), *own) > wanted
+            low, high = np.where(short, t, low), np.where(short, high, t)
+    x[far] = start - stride * np.expm1(low)
+    return x

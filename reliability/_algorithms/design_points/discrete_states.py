@@ -15,6 +15,7 @@ from .limit_state_surface import norm
 
 _LEVELS = np.array([*range(1, 10), 12, 16, 24], dtype=float)
 _MOST_STATES = 64
+_JUST_PAST = 1e-6
 
 
 def discrete_names(space: Space) -> list[str]:
@@ -58,7 +59,20 @@ def held_at(space: Space, cells: Indices, u: Array) -> Space:
 
 
 def _steps(marginal: Marginal, cells: int) -> Array:
-    """(cells, steps): zero, and the u just past a step in each unit interval; else infinite."""
+    """(cells, steps): zero, and the u just past each step; else infinite."""
+    known = marginal.family.steps(*marginal.parameters)
+    if known is None or known.shape[-1] >= _MOST_STATES:
+        return np.hstack([np.zeros((cells, 1)), _sampled_steps(marginal, cells)])
+    known = np.broadcast_to(known, (cells, known.shape[-1]))
+    with np.errstate(invalid="ignore"):
+        widths = np.diff(known, prepend=-np.inf, append=np.inf)
+    beyond = np.where(known < 0, widths[:, :-1], widths[:, 1:])
+    past = known + np.where(known < 0, -1, 1) * np.minimum(beyond / 2, _JUST_PAST)
+    return np.hstack([np.zeros((cells, 1)), np.where(beyond > 0, past, np.inf)])
+
+
+def _sampled_steps(marginal: Marginal, cells: int) -> Array:
+    """One step in each unit interval of u, which is all that a law with many states needs."""
     outer = np.tile(np.concatenate([_LEVELS, -_LEVELS]), (cells, 1))
     before = np.append(0, _LEVELS[:-1])
     inner = np.tile(np.concatenate([before, -before]), (cells, 1))
@@ -68,4 +82,4 @@ def _steps(marginal: Marginal, cells: int) -> Array:
         middle = (inner + outer) / 2
         reached = marginal.from_normal(middle) == value
         inner, outer = np.where(reached, inner, middle), np.where(reached, middle, outer)
-    return np.hstack([np.zeros((cells, 1)), np.where(stepped, outer, np.inf)])
+    return np.where(stepped, outer, np.inf)
