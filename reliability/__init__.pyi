@@ -13,7 +13,7 @@ from ._errors import BetasurfError as BetasurfError
 from ._errors import BetasurfWarning as BetasurfWarning
 from ._errors import InputError as InputError
 from ._errors import ModelError as ModelError
-from ._files.table import read_readings as read_readings
+from ._files.readings import read_readings as read_readings
 from ._inputs.axis import axis as axis
 from ._inputs.base import Distribution as Distribution
 from ._inputs.discrete import Discrete as Discrete

@@ -23,12 +23,7 @@ def read_axes(tables: dict[str, Any], document: Document) -> dict[str, xr.DataAr
     for name, data in tables.items():
         with document.at("axes", name):
             check_axis_name(name)
-            if not isinstance(data, list | dict):
-                raise InputError(
-                    "Give a list such as [1, 2], or { start = 0, stop = 9, step = 1 }."
-                )
-            entry = {"values": data} if isinstance(data, list) else data
-            specs[name] = parse(AxisSpec, entry, document, "axes", name)
+            specs[name] = _spec(data, document, "axes", name)
             lengths[name] = _length(name, specs[name])
     if (cells := math.prod(lengths.values())) > MAX_CELLS:
         sizes = " × ".join(f"{name} {length:,}" for name, length in lengths.items())
@@ -42,6 +37,21 @@ def read_axes(tables: dict[str, Any], document: Document) -> dict[str, xr.DataAr
         with document.at("axes", name):
             axes[name] = _axis(name, spec, lengths[name])
     return axes
+
+
+def read_points(data: Any, document: Document, *key: str) -> Any:
+    """A field's positions along one direction, which are written like an axis."""
+    with document.at(*key):
+        spec = _spec(data, document, *key)
+        if spec.labels is not None:
+            raise InputError("A field's points have no labels. Remove them.")
+        return _axis("points", spec, _length("points", spec)).values
+
+
+def _spec(data: Any, document: Document, *key: str) -> AxisSpec:
+    if not isinstance(data, list | dict):
+        raise InputError("Give a list such as [1, 2], or { start = 0, stop = 9, step = 1 }.")
+    return parse(AxisSpec, {"values": data} if isinstance(data, list) else data, document, *key)
 
 
 def _length(name: str, spec: Any) -> int:

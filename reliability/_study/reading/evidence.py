@@ -1,45 +1,63 @@
-"""A study's [[evidence]]."""
+"""A study's [[evidence]], and the renewed loads that it shares with [lifetime]."""
 
 from typing import Any
 
 from ..._problem.evidence import Evidence, Measurement, ProofLoad, Survival, evidence_items
 from ..._problem.evidence_binding import BoundEvidence
 from ..._problem.problem import Problem
+from ..._problem.process import Process
 from . import schema
 from .data_files import ReadingsSpec, readings
 from .document import Document
+from .functions import Functions
 from .parsing import canonical, parse
-from .sources import Sources
 
 _KINDS = ("measurement", "proof_load", "survival")
 
 
-def read_evidence(
-    tables: list[dict[str, Any]], document: Document, sources: Sources, problem: Problem
-) -> list[Evidence]:
-    items: list[Evidence] = []
+def read_evidence(tables: list[dict[str, Any]], functions: Functions) -> list[Evidence]:
+    document, items = functions.document, []
     for i, data in enumerate(tables):
-        key = ("evidence", i)
-        with document.at(*key, "kind"):
+        with document.at("evidence", i, "kind"):
             kind = canonical("kind", data.get("kind"), _KINDS)
-        with document.at(*key):
-            if kind == "proof_load":
-                proof = parse(schema.ProofLoadSpec, data, document, *key)
-                items.append(ProofLoad(proof.at, for_each=proof.for_each))
-            elif kind == "survival":
-                survival = parse(schema.SurvivalSpec, data, document, *key)
-                items.append(Survival(survival.age, renewed=survival.renewed, over=survival.over))
-            else:
-                spec = parse(schema.MeasurementSpec, data, document, *key)
-                value: Any = spec.value
-                if isinstance(value, dict):
-                    file = parse(ReadingsSpec, value, document, *key, "value")
-                    value = readings(file, sources)
-                is_function = "." in spec.quantity and spec.quantity not in problem.inputs
-                quantity = sources.function(spec.quantity) if is_function else spec.quantity
-                items.append(
-                    Measurement(quantity, value, spec.std, spec.at, for_each=spec.for_each)
-                )
-            # Binding the items so far gives an error the place of the one that brought it.
-            BoundEvidence(problem, evidence_items(items))
+        with document.at("evidence", i):
+            items.append(_item(kind, data, functions, "evidence", i))
     return items
+
+
+def check_evidence(items: list[Evidence], problem: Problem, document: Document) -> None:
+    """Binding the items so far gives an error the place of the one that brought it."""
+    for i in range(len(items)):
+        with document.at("evidence", i):
+            BoundEvidence(problem, evidence_items(items[: i + 1]))
+
+
+def read_renewed(renewed: Any, document: Document, *key: str | int) -> Any:
+    """With a Process in place of each load's table of keys."""
+    if not isinstance(renewed, dict):
+        return renewed
+    loads = dict(renewed)
+    for name, data in renewed.items():
+        if isinstance(data, dict):
+            spec = parse(schema.ProcessSpec, data, document, *key, "renewed", name)
+            with document.at(*key, "renewed", name):
+                loads[name] = Process(**spec.model_dump() | {"kernel": spec.kernel.lower()})
+    return loads
+
+
+def _item(kind: str, data: dict[str, Any], functions: Functions, *key: str | int) -> Evidence:
+    document = functions.document
+    if kind == "proof_load":
+        proof = parse(schema.ProofLoadSpec, data, document, *key)
+        return ProofLoad(proof.at, for_each=proof.for_each)
+    if kind == "survival":
+        survival = parse(schema.SurvivalSpec, data, document, *key)
+        renewed = read_renewed(survival.renewed, document, *key)
+        return Survival(survival.age, renewed=renewed, over=survival.over)
+    spec = parse(schema.MeasurementSpec, data, document, *key)
+    value: Any = spec.value
+    if isinstance(value, dict):
+        value = readings(parse(ReadingsSpec, value, document, *key, "value"), functions.sources)
+    is_input = spec.quantity in functions.names.stated
+    quantity = spec.quantity if is_input else functions.quantity(spec.quantity, *key, "quantity")
+    return Measurement(quantity, value, spec.std, spec.at, for_each=spec.for_each)

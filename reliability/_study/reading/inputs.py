@@ -1,42 +1,34 @@
-"""A study's [inputs], and the dependence between them."""
+"""A study's [inputs] and [derived], and a caller's values in place of some."""
 
-import inspect
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from ..._errors import InputError, check_choice
-from ..._inputs.base import Distribution
-from ..._inputs.distributions import FAMILIES
+from ..._errors import InputError
+from ..._inputs.conditional import Conditional
+from ..._inputs.foreign import as_input
 from ..._inputs.parameters import as_parameter
+from ..._inputs.random_field import RandomField
+from ..._types import Function
+from ..._user_model.arguments import refuse_unused, unused_input
+from ..._user_model.formula import Formula
 from .data_files import FittedSpec, fitted_input
-from .document import Document
-from .parsing import canonical, parse
-from .schema import (
-    ConstantSpec,
-    CopulaSpec,
-    DistributionSpec,
-    StudySpec,
-)
+from .distributions import Law, Named, random_input, stated_law
+from .document import Document, Key
+from .names import Names, mentioned
+from .parsing import TOP_LEVEL_KEYS, misplaced, parse
+from .schema import ConstantSpec, DistributionSpec, RandomSpec, StudySpec
 from .sources import Sources
-from .sweeps import Sweeps
 from .warning_notes import noting_warnings
 
-_COPULAS = {"clayton": "ClaytonCopula", "frank": "FrankCopula", "gumbel": "GumbelCopula"}
+_REPLACED = "given by the caller, in place of the study file's"
 
 
-def named_columns(spec: StudySpec) -> list[str]:
-    """The text among the inputs and correlations, which names axes and columns."""
-    entries = (x if isinstance(x, dict) else {"value": x} for x in spec.inputs.values())
-    named = [
-        value
-        for entry in entries
-        if "file" not in entry
-        for key, value in entry.items()
-        if isinstance(value, str) and key not in ("dist", "basis")
-    ]
-    return named + [rho for row in spec.correlation for rho in row[2:] if isinstance(rho, str)]
+def checked_replacements(inputs: Mapping[str, Any] | None) -> dict[str, Any]:
+    if not isinstance(inputs, Mapping | None):
+        raise InputError(f"inputs must be a dict from names to values; got {inputs!r}.")
+    return {n: x if isinstance(x, Formula) else as_input(n, x) for n, x in (inputs or {}).items()}
 
 
 @dataclass
@@ -44,74 +36,132 @@ class Inputs:
     """The inputs as `Problem` takes them, with where each comes from."""
 
     document: Document
-    sweeps: Sweeps
+    spec: StudySpec
+    names: Names
     sources: Sources
+    replaced: dict[str, Any]
     values: dict[str, Any] = field(default_factory=dict)
     basis: dict[str, str] = field(default_factory=dict)
     fits: dict[str, Any] = field(default_factory=dict)
 
-    def add(self, name: str, data: Any) -> None:
+    def read(self) -> None:
+        for name in self.names.stated:
+            if name in self.spec.inputs and name in self.spec.derived:
+                message = f"'{name}' is under [inputs] too. Keep one of them."
+                raise self.document.error(("derived", name), message)
+            if name in self.replaced:
+                self.values[name] = value = self.replaced[name]
+                if isinstance(value, Formula):
+                    self.names.formula(value.text)
+            else:
+                with self.at(name), noting_warnings([], f"Input '{name}': "):
+                    self._add(name)
+        self.basis |= dict.fromkeys(self.replaced, _REPLACED)
+
+    def key(self, name: str) -> Key:
+        """Where the file states an input."""
+        if name in self.replaced or name not in self.names.stated:
+            return ()
+        return ("derived" if name in self.spec.derived else "inputs", name)
+
+    @contextmanager
+    def at(self, name: str) -> Iterator[None]:
+        with self.document.at(*self.key(name)):
+            yield
+
+    def refuse_misplaced(self, modes: Collection[Function]) -> None:
+        """A top-level key that slipped below a heading is not a faulty input."""
+        entries = self.spec.inputs | self.spec.derived
+        for name in sorted(TOP_LEVEL_KEYS.intersection(entries)):
+            others = mentioned([x for other, x in entries.items() if other != name])
+            if unused_input(modes, [name]) and name not in others:
+                raise self.document.error(self.key(name), misplaced(name))
+
+    def settle(self, modes: Collection[Function], others: Mapping[str, Any]) -> None:
+        """Complete the inputs, and refuse one that has no effect.
+
+        `others` are the design check and the measured quantities, by a label.
+        """
+        self.values |= self.names.implied
+        users = [*modes, *(Named(x) if isinstance(x, str) else x for x in others.values())]
+        self._drop_freed(users)
+        for label, function in others.items():
+            # A problem admits an input that g does not take only through a derived quantity.
+            if isinstance(function, Formula) and unused_input(self._takers(modes), function.names):
+                self.values[label] = function
+        stated = [name for name in self.names.stated if name in self.values]
+        derived = [name for name in stated if isinstance(self.values[name], Formula)]
+        plain = [name for name in stated if name not in derived]
+        if (unused := unused_input(self._takers(modes), plain)) is not None:
+            with self.at(unused):
+                refuse_unused(self._takers(modes), [*plain, *derived])
+        if (unused := unused_input(self._takers(users), derived)) is not None:
+            with self.at(unused):
+                raise InputError(f"Nothing uses '{unused}'. Name it in a formula, or remove it.")
+        for name in sorted(self.names.idle):
+            raise InputError(f"Nothing in the study uses '{name}', so it cannot be replaced.")
+
+    def fields(self) -> set[str]:
+        """The random fields, and the derived quantities that keep their points."""
+        fields = {name for name, x in self.values.items() if isinstance(x, RandomField)}
+        formulas = {name: x for name, x in self.values.items() if isinstance(x, Formula)}
+        while more := {n for n, x in formulas.items() if x.is_field(fields)} - fields:
+            fields |= more
+        for name, formula in formulas.items():
+            with self.at(name):
+                formula.check_fields(fields)
+        return fields
+
+    def _takers(self, functions: Collection[Function]) -> list[Function]:
+        inner = (x.function if isinstance(x, Conditional) else x for x in self.values.values())
+        return [*functions, *filter(callable, inner)]
+
+    def _drop_freed(self, functions: Collection[Function]) -> None:
+        """What only a replaced input had use for is no slip of the file's."""
+        entries, gone = self.spec.inputs | self.spec.derived, list(self.replaced)
+        for name in gone:
+            for other in mentioned(entries.get(name)):
+                is_ours = other in self.values and other not in self.replaced
+                if is_ours and unused_input(self._takers(functions), [other]):
+                    gone.append(other)
+                    for table in (self.values, self.basis, self.fits):
+                        table.pop(other, None)
+
+    def _add(self, name: str) -> None:
+        data = (self.spec.inputs | self.spec.derived)[name]
         entry = data if isinstance(data, dict) else {"value": data}
-        with self.document.at("inputs", name), noting_warnings([], f"Input '{name}': "):
-            if isinstance(data, list):
-                raise InputError(
-                    f'To sweep it, put the list under [axes] and write {name} = "{name}".'
-                )
+        if name in self.spec.derived:
+            self.values[name] = self._derived(name, entry)
+        elif isinstance(data, list):
+            raise InputError(f'To sweep it, put the list under [axes] and write {name} = "{name}".')
+        else:
             self.values[name] = self._value(name, entry)
         source = self.fits[name]["source"] if name in self.fits else ""
-        stated = entry.get("basis") or self.document.comment("inputs", name)
+        stated = entry.get("basis") or self.document.comment(*self.key(name))
         self.basis[name] = "; ".join(filter(None, [source, stated]))
 
-    def correlation(self, rows: list[list[float | str]]) -> dict[Any, Any]:
-        pairs: dict[Any, Any] = {}
-        for row in rows:
-            if len(row) != 3 or tuple(row[:2]) in pairs:
-                raise InputError(f'Give each pair once, as in [["R", "S", 0.8]]; got {row}.')
-            pairs[tuple(row[:2])] = self._parameter(row[2])
-        return pairs
-
-    def copula(self, data: dict[str, Any]) -> Any:
-        """A copula of two inputs, joined with the independence of the others."""
-        import openturns as ot
-
-        spec = parse(CopulaSpec, data, self.document, "copula")
-        family = canonical("copula family", spec.family, _COPULAS)
-        random = [name for name, value in self.values.items() if isinstance(value, Distribution)]
-        for name in spec.inputs:
-            check_choice("random input", name, random)
-        others = [name for name in random if name not in spec.inputs]
-        if not (len(spec.inputs) == len(set(spec.inputs)) == 2 and np.isfinite(spec.theta)):
-            raise InputError("A copula needs two different inputs and a finite theta.")
-        try:
-            pair = getattr(ot, _COPULAS[family])(spec.theta)
-        except (TypeError, RuntimeError) as error:
-            raise InputError(f"The {family} copula cannot have theta = {spec.theta:g}.") from error
-        # A copula's dimensions follow the order of the inputs.
-        self.values = {name: self.values[name] for name in spec.inputs} | self.values
-        return (
-            ot.BlockIndependentCopula([pair, ot.IndependentCopula(len(others))]) if others else pair
-        )
+    def _derived(self, name: str, entry: dict[str, Any]) -> Any:
+        if entry.keys() & {"dist", "file"}:
+            raise InputError("A random input belongs under [inputs]. Move it there.")
+        if name in self.spec.axes:
+            raise InputError(f"'{name}' is an axis too. Rename one of them.")
+        value = parse(ConstantSpec, entry, self.document, "derived", name).value
+        if not isinstance(value, str):
+            return as_parameter("The value", value)
+        return self.names.quantity(value)
 
     def _value(self, name: str, entry: dict[str, Any]) -> Any:
         place = (self.document, "inputs", name)
+        if "value" in entry and "file" not in entry and "dist" not in entry:
+            value = self.names.parameter(parse(ConstantSpec, entry, *place).value, name)
+            return value if isinstance(value, Formula) else as_parameter("The value", value)
+        shared = {key: x for key, x in entry.items() if key in RandomSpec.model_fields}
+        own = {key: x for key, x in entry.items() if key not in shared}
+        also = ["file", "value", *RandomSpec.model_fields]
         if "file" in entry:
-            fitted, self.fits[name] = fitted_input(parse(FittedSpec, entry, *place), self.sources)
-            return fitted
-        if "value" in entry:
-            value = parse(ConstantSpec, entry, *place).value
-            return as_parameter("The value", self._parameter(value))
-        return self._distribution(parse(DistributionSpec, entry, *place, also=["file", "value"]))
-
-    def _parameter(self, value: float | str) -> Any:
-        return self.sweeps.lookup(value) if isinstance(value, str) else value
-
-    def _distribution(self, spec: DistributionSpec) -> Distribution:
-        name = canonical("distribution", spec.dist, FAMILIES)
-        accepted = inspect.signature(FAMILIES[name]).parameters
-        given = spec.model_dump(exclude_none=True, exclude={"dist", "basis"})
-        required = {key for key, parameter in accepted.items() if parameter.default is not None}
-        if not required <= given.keys() <= accepted.keys():
-            raise InputError(
-                f"{name} takes {', '.join(accepted)}; got {', '.join(given) or 'none'}."
-            )
-        return FAMILIES[name](**{key: self._parameter(value) for key, value in given.items()})
+            spec = parse(FittedSpec, own, *place, also=also)
+            fitted, self.fits[name] = fitted_input(spec, self.sources)
+            law = Law(fitted, {})
+        else:
+            law = stated_law(parse(DistributionSpec, own, *place, also=also))
+        return random_input(name, law, parse(RandomSpec, shared, *place), self.names, self.document)

@@ -29,6 +29,8 @@ _TYPE_NAMES = {
 }
 _FORMS = {
     "correlation": ' Write it as [["R", "S", 0.8]].',
+    "system": ' Write "series", cut sets as [["a", "b"], ["c"]], or { at_least = 2 }.',
+    "fractile": " Write the probability, then the value: [0.98, 1.2].",
     "evidence": " Head each item with [[evidence]], in double brackets.",
     "target_beta": ' Write 3.8, or { consequence_class = "RC2" }.',
 }

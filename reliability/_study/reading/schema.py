@@ -39,7 +39,31 @@ class DistributionSpec(Section):
     bias: float | str | None = None
     low: float | str | None = None
     high: float | str | None = None
+    median: float | str | None = None
+    fractile: list[float | str] | None = None
+    values: list[float | str] | None = None
+    probabilities: list[float | str] | None = None
     basis: str | None = None
+
+
+class RandomSpec(Section):
+    """What a stated or a fitted distribution may add."""
+
+    maximum_of: float | str | None = None
+    points: list[float] | list[list[float]] | dict[str, Any] | None = None
+    correlation_length: float | str | None = None
+    kernel: str = "exponential"
+
+
+class ProcessSpec(Section):
+    correlation_length: float
+    kernel: str = "exponential"
+    step: float | None = None
+
+
+class MatrixSpec(Section):
+    inputs: list[str]
+    matrix: list[list[float]]
 
 
 class MeasurementSpec(Section):
@@ -60,7 +84,7 @@ class ProofLoadSpec(Section):
 class SurvivalSpec(Section):
     kind: str
     age: float
-    renewed: list[str] | dict[str, float]
+    renewed: list[str] | dict[str, float | dict[str, Any]]
     over: str = "time"
 
 
@@ -99,18 +123,20 @@ class StudySpec(Section):
 
     title: str | None = None
     description: str = ""
-    limit_state: str | dict[str, str]
-    system: str = "series"
+    formula: str | dict[str, str] | None = None
+    limit_state: str | dict[str, str] | None = None
+    system: str | list[list[str]] | dict[str, int] = "series"
     vectorized: bool = True
     design_check: str | None = None
     methods: list[str] | str = ["fosm", "form", "monte_carlo"]
     seed: Annotated[int, Field(ge=0)] | None = None
     target_beta: float | dict[str, Any] | None = None
-    correlation: list[list[float | str]] = []
+    correlation: list[list[float | str]] | dict[str, Any] = []
     copula: dict[str, Any] | None = None
     axes: dict[str, Any] = {}
     table: dict[str, Any] | None = None
     inputs: dict[str, Any]
+    derived: dict[str, Any] = {}
     evidence: list[dict[str, Any]] = []
     service_life: dict[str, Any] | None = None
     design: dict[str, Any] | None = None

@@ -9,19 +9,29 @@ from ..._analysis.checks import check_target, dated_target
 from ..._analysis.targets import target_beta
 from ..._errors import InputError
 from ..._methods.compare import METHODS
-from ..._problem.evidence import Survival
+from ..._problem.evidence import Measurement, Survival
 from ..._problem.problem import Problem
-from ..._user_model.arguments import refuse_unused, unused_input
+from ..._problem.systems import check_system
 from .catalogue import find_study
-from .document import Document
-from .evidence import read_evidence
-from .inputs import Inputs, named_columns
-from .parsing import TOP_LEVEL_KEYS, canonical, misplaced, options_schema, parse, spelling
+from .dependence import read_copula, read_correlation
+from .document import Document, Key
+from .evidence import check_evidence, read_evidence, read_renewed
+from .functions import Functions, modes_of
+from .inputs import Inputs, checked_replacements
+from .names import Names, named_columns
+from .parsing import canonical, options_schema, parse, spelling
 from .schema import StudySpec, TargetSpec
 from .sources import Sources
 from .sweeps import Sweeps
 
 _WITH_EVIDENCE = ("update", "lifetime_updated")
+# The words by which a problem's error is known to be about a top-level key.
+_TOPICS = {
+    "correlation": r"\bcorrelat(ion|ed)\b",
+    "copula": r"\bcopula\b",
+    "system": r"\b(system|at_least)\b",
+    "inputs": "missing input|no random input",
+}
 
 
 class Study:
@@ -30,27 +40,37 @@ class Study:
     `implied` are the methods that the file did not ask for, and that it can do without.
     """
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, replaced: Mapping[str, Any] | None = None) -> None:
         self.document = document
+        self.replaced = checked_replacements(replaced)
         self.tables = _method_tables(document)
         rest = {key: x for key, x in document.data.items() if key not in self.tables.values()}
         spec = self.spec = parse(StudySpec, rest, document, also=METHODS)
         self.sources = Sources(document.path.parent)
         self.sweeps = Sweeps(document, spec, self.sources, named_columns(spec))
-        self.inputs = Inputs(document, self.sweeps, self.sources)
-        with document.at("limit_state"):
-            limit_state = self._limit_state()
-            self._refuse_unused_inputs(limit_state)
-        for name, data in spec.inputs.items():
-            self.inputs.add(name, data)
+        names = Names(spec, self.sweeps, self.replaced)
+        self.inputs = Inputs(document, spec, names, self.sources, self.replaced)
+        functions = Functions(document, names, self.sources)
+        limit_state = functions.limit_state(spec)
+        self.inputs.refuse_misplaced(modes_of(limit_state))
+        self.inputs.read()
+        with document.at("correlation"):
+            correlation = read_correlation(spec, names, document)
+        self._evidence = read_evidence(spec.evidence, functions)
+        self.design_check = None
+        if spec.design_check is not None:
+            self.design_check = functions.quantity(spec.design_check, "design_check")
+        self.inputs.settle(modes_of(limit_state), self._quantities())
+        functions.check_fields(self.inputs.fields())
         with self.sources.running():
-            self.problem = self._problem(limit_state)
-        self.sweeps.refuse_unused()
+            self.problem = self._problem(limit_state, correlation)
+        if not self.replaced:
+            self.sweeps.refuse_unused()
         with document.at("target_beta"):
             self.target_beta = self._target()
         self.implied: list[str] = []
         methods = self._methods()
-        self._evidence = read_evidence(spec.evidence, document, self.sources, self.problem)
+        check_evidence(self._evidence, self.problem, document)
         self.plan = {name: self._options(name) for name in methods}
 
     @property
@@ -65,50 +85,39 @@ class Study:
         option = _first_named(message.split(". ")[0], self.document.data[key])
         return self.document.error((key, *option), message)
 
-    def _limit_state(self) -> Any:
-        named = self.spec.limit_state
-        if isinstance(named, str):
-            return self.sources.resolve(named)
-        functions = {}
-        for mode, reference in named.items():
-            with self.document.at("limit_state", mode):
-                functions[mode] = self.sources.function(reference)
-        return functions
+    def _quantities(self) -> dict[str, Any]:
+        """What takes inputs, besides the limit state."""
+        measured = {
+            f"measured quantity {i}": item.quantity
+            for i, item in enumerate(self._evidence, 1)
+            if isinstance(item, Measurement)
+        }
+        return measured | ({"design check": self.design_check} if self.design_check else {})
 
-    def _refuse_unused_inputs(self, limit_state: Any) -> None:
-        modes = limit_state if isinstance(limit_state, Mapping) else {"": limit_state}
-        if not modes or "system" in modes:
-            raise InputError("Give at least one mode, and name none of them 'system'.")
-        if (unused := unused_input(modes.values(), self.spec.inputs)) is not None:
-            with self.document.at("inputs", unused):
-                if unused in TOP_LEVEL_KEYS:
-                    raise InputError(misplaced(unused))
-                refuse_unused(modes.values(), self.spec.inputs)
-
-    def _problem(self, limit_state: Any) -> Problem:
-        document, spec, inputs = self.document, self.spec, self.inputs
-        options: dict[str, Any] = {"vectorized": spec.vectorized}
+    def _problem(self, limit_state: Any, correlation: Any) -> Problem:
+        document, spec, values = self.document, self.spec, self.inputs.values
+        options: dict[str, Any] = {"vectorized": spec.vectorized, "correlation": correlation}
         with document.at("system"):
-            system = canonical("system", spec.system, ["series", "parallel", "none"])
-            if system == "parallel" and not isinstance(limit_state, Mapping):
-                raise InputError("A parallel system needs a table of modes as its limit_state.")
+            system: Any = spec.system
+            if isinstance(system, str):
+                system = canonical("system", system, ["series", "parallel", "none"])
             options["system"] = None if system == "none" else system
-        with document.at("copula"):
-            options["copula"] = None if spec.copula is None else inputs.copula(spec.copula)
-        with document.at("correlation"):
-            options["correlation"] = inputs.correlation(spec.correlation)
+            check_system(options["system"])
+        if spec.copula is not None:
+            with document.at("copula"):
+                options["copula"], values = read_copula(spec.copula, values, document)
         try:
-            return Problem(limit_state, inputs.values, **options)
+            return Problem(limit_state, values, **options)
         except InputError as error:
             raise document.error(self._blame(str(error)), str(error)) from error
 
-    def _blame(self, message: str) -> tuple[str, ...]:
+    def _blame(self, message: str) -> Key:
         """The key that a problem's error is about: its messages name the input they mean."""
-        if "correlation" in message and self.spec.correlation:
-            return ("correlation",)
-        if "missing input" in message or "no random input" in message:
-            return ("inputs",)
-        return ("inputs", *_first_named(message, self.spec.inputs))
+        for key, words in _TOPICS.items():
+            if getattr(self.spec, key) and key in self.document.data and re.search(words, message):
+                return (key,)
+        named = _first_named(message, self.inputs.names.stated)
+        return self.inputs.key(named[0]) if named else ("inputs",)
 
     def _target(self) -> float | None:
         given = self.spec.target_beta
@@ -155,6 +164,8 @@ class Study:
             past = [x for x in self._evidence if isinstance(x, Survival)]
             shared = {"over": past[0].over, "renewed": past[0].renewed} if past else {}
             options = shared | document.data.get(self.tables.get("lifetime", ""), {}) | options
+        if "renewed" in options:
+            options["renewed"] = read_renewed(options["renewed"], document, key)
         parse(options_schema(method), options, document, key)
         return options | ({"evidence": self._evidence} if method in _WITH_EVIDENCE else {})
 
@@ -180,14 +191,14 @@ def _first_named(message: str, names: Iterable[str]) -> list[str]:
     return [found[min(found)]] if found else []
 
 
-def load_problem(study: str | PathLike[str]) -> Problem:
+def load_problem(study: str | PathLike[str], *, inputs: Mapping[str, Any] | None = None) -> Problem:
     """The problem of a study file, or of a bundled study by name, to use in a script.
 
-    A study that names a Python file runs that code.
+    A study that names a Python file runs that code. `inputs` is as in `run_study`.
 
     Examples
     --------
     >>> load_problem("truss").sizes
     {'member': 11}
     """
-    return Study(Document(find_study(study))).problem
+    return Study(Document(find_study(study)), inputs).problem

@@ -31,9 +31,9 @@ Analysis: TypeAlias = Callable[[int, Execution], Variables]
 def problem_analyses(study: Study) -> dict[str, Analysis]:
     """Those that the study asks for, checked now and to be run later."""
     analyses: dict[str, Analysis] = {}
-    if study.spec.design_check is not None:
+    if study.design_check is not None:
         with study.document.at("design_check"):
-            ratio = _utilisation(study.problem, study.sources.function(study.spec.design_check))
+            ratio = _utilisation(study.problem, study.design_check)
         analyses["design_check"] = lambda *_: {"utilisation": ratio}
     for key, (model, analyse) in _TABLES.items():
         if (data := getattr(study.spec, key)) is not None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..._execution.journal import Journal, RunWarning
 from ..._execution.reads import Reads, file_digest, watching_reads
+from ..._execution.shipping import ShippingError, pack
 from ..._execution.streams import settle_seed
 from ..._files.atomic import explain_write_errors, write_files
 from ..._results.build import versions
@@ -109,7 +111,15 @@ def _fingerprint(study: Study, margins: list[bytes]) -> str:
     own = [path for path in library.rglob("*.py") if path.parent.name not in _PRESENTATION]
     files = {path.resolve() for path in (*own, *model_files(), *study.sources.files)}
     contents = sorted((path.name, file_digest(path)) for path in files)
-    return _digest(repr((data, versions(), contents, margins)))
+    return _digest(repr((data, versions(), contents, margins, _replaced(study))))
+
+
+def _replaced(study: Study) -> bytes:
+    """A caller's inputs in full. Work is never reused for those that cannot be written down."""
+    try:
+        return pack(study.replaced)
+    except ShippingError:
+        return os.urandom(16)
 
 
 def _some_margins(study: Study) -> list[bytes]:

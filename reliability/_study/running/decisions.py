@@ -32,7 +32,13 @@ def table_columns(study: Study) -> Variables:
         with study.document.at(*key):
             check_column_name(name, study.sweeps.dims)
             columns[name] = study.sweeps.column(name)
-    return columns
+    # A caller's inputs may have replaced a column, or the whole table.
+    rows = study.problem._grid.coords
+    return {
+        name: x
+        for name, x in columns.items()
+        if name not in study.replaced and np.array_equal(x[x.dims[0]], rows.get(str(x.dims[0]), ()))
+    }
 
 
 def result_analyses(study: Study, columns: Variables) -> list[Callable[[xr.Dataset], Variables]]:

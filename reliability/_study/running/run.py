@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from os import PathLike
 from pathlib import Path
@@ -16,6 +16,7 @@ from ..._execution.pool import check_jobs, checking_only
 from ..._execution.reads import Reads, watching_reads
 from ..._execution.streams import settle_seed
 from ..._files.paths import as_path
+from ..._inputs.parameters import Parameter, show_parameter
 from ..._methods.compare import join_methods, run_method
 from ..._methods.options import prepare
 from ..._status import warn_of_status
@@ -33,6 +34,7 @@ from .output import write_outputs
 def run_study(
     study: str | PathLike[str],
     *,
+    inputs: Mapping[str, Any] | None = None,
     out: str | PathLike[str] | None = None,
     seed: int | None = None,
     n_jobs: int | None = None,
@@ -45,6 +47,9 @@ def run_study(
 
     Parameters
     ----------
+    inputs
+        Numbers, axes or distributions in place of some of the study's inputs, derived quantities
+        or axes. Whatever the study derives from them follows.
     out
         A folder for result.nc, summary.csv and report.html. The run keeps a checkpoint there and
         resumes from it. Without one, nothing is written.
@@ -61,7 +66,7 @@ def run_study(
     >>> round(bs.run_study("truss").beta.sel({"method": "fosm", "member": "S2"}).item(), 3)
     4.966
     """
-    run = Run(find_study(study), seed, n_jobs, progress)
+    run = Run(find_study(study), seed, n_jobs, progress, inputs)
     result = run.in_memory() if out is None else run.into(as_path(out), fresh)
     warn_of_status(result, stacklevel=2)
     return result
@@ -71,7 +76,12 @@ class Run:
     """A study whose every step has been checked. `reused` counts the tasks from a checkpoint."""
 
     def __init__(
-        self, path: Path, seed: int | None, n_jobs: int | None, progress: bool | None
+        self,
+        path: Path,
+        seed: int | None,
+        n_jobs: int | None,
+        progress: bool | None,
+        inputs: Mapping[str, Any] | None = None,
     ) -> None:
         check_jobs(n_jobs)
         self.reused = 0
@@ -81,7 +91,7 @@ class Run:
         with noting_warnings(self._notes):
             document = Document(path)
             with watching_reads(self._reads):
-                self._study = Study(document)
+                self._study = Study(document, inputs)
             with watching_reads(self._reads), self._study.sources.running():
                 _check_methods(self._study)
                 self._columns = table_columns(self._study)
@@ -117,7 +127,7 @@ class Run:
         with noting_warnings(self._notes):
             for decide in self._of_result:
                 result = result.assign(decide(result))
-        return _described(result.assign(extras), self._study, self._notes)
+        return _described(result.assign(extras), self._study, self._notes, self._columns)
 
 
 def _check_methods(study: Study) -> None:
@@ -136,18 +146,32 @@ def _check_methods(study: Study) -> None:
             warnings.warn(message, BetasurfWarning, stacklevel=2)
 
 
-def _described(result: xr.Dataset, study: Study, notes: list[str]) -> xr.Dataset:
+def _described(
+    result: xr.Dataset, study: Study, notes: list[str], columns: Variables
+) -> xr.Dataset:
     lists = {
         "warnings": notes,
         "basis": study.inputs.basis,
         "fits": study.inputs.fits,
-        "shown_columns": study.sweeps.shown,
+        "shown_columns": [name for name in study.sweeps.shown if name in columns],
     }
     result = result.transpose("method", "mode", *study.sweeps.dims, ..., missing_dims="ignore")
     result.attrs |= {name: json.dumps(value, ensure_ascii=False) for name, value in lists.items()}
-    result.attrs |= {"title": study.title, "study": study.document.text}
+    result.attrs |= {"title": study.title, "study": _study_text(study)}
+    if study.spec.formula is not None:
+        result.attrs["formula"] = json.dumps(study.spec.formula, ensure_ascii=False)
     if study.spec.description:
         result.attrs["description"] = study.spec.description
     if study.target_beta is not None:
         result.attrs |= target_attributes(study.target_beta)
     return result
+
+
+def _study_text(study: Study) -> str:
+    """The file alone would not give this result if a caller has replaced some inputs."""
+    lines = [
+        f"#   {name} = {show_parameter(x) if isinstance(x, Parameter) else repr(x)}"
+        for name, x in study.replaced.items()
+    ]
+    heading = ["# This run did not use the file's own values of these inputs, but:"] * bool(lines)
+    return "\n".join([*heading, *(" ".join(x.splitlines()) for x in lines), study.document.text])

@@ -1,5 +1,5 @@
 """Limit states and quantities written as text. The text is parsed, and never run as Python."""
 
-from .function import Formula, formula
+from .function import Formula, formula, keyword_signature
 
-__all__ = ["Formula", "formula"]
+__all__ = ["Formula", "formula", "keyword_signature"]

@@ -1,7 +1,7 @@
 """A parsed formula as a function of named inputs."""
 
 import inspect
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,10 @@ class _Argument(inspect.Parameter):
         self._name = name
 
 
+def keyword_signature(names: Iterable[str]) -> inspect.Signature:
+    return inspect.Signature([_Argument(name) for name in dict.fromkeys(names)])
+
+
 class Formula:
     """A function of the names in its `text`, which it takes by keyword. See `formula`."""
 
@@ -31,7 +35,7 @@ class Formula:
         self.names = tuple(parsed.names)
         self.is_pair = len(parsed.parts) == 2
         self.__name__ = " ".join(text.split())
-        self.__signature__ = inspect.Signature([_Argument(name) for name in self.names])
+        self.__signature__ = keyword_signature(self.names)
         self._starts, self._builtins = parsed.names, parsed.builtins
         self._over_points = parsed.over_points
         self._free = frozenset().union(*(part.free for part in parsed.parts))
@@ -69,6 +73,10 @@ class Formula:
         for start, names in self._over_points:
             if names.isdisjoint(fields):
                 raise no_field(self.text, start)
+        return self.is_field(fields)
+
+    def is_field(self, fields: Collection[str]) -> bool:
+        """Whether one of these fields keeps its points in the result."""
         return not self._free.isdisjoint(fields)
 
     def __reduce__(self) -> tuple[type["Formula"], tuple[str]]:
