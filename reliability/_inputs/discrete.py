@@ -9,7 +9,7 @@ import xarray as xr
 from scipy import special
 
 from .._errors import BetasurfWarning, InputError
-from .._types import Array
+from .._types import Array, Mask
 from .base import Distribution, by_keyword
 from .families import Family
 from .parameters import Parameter, require, show_parameter
@@ -94,7 +94,7 @@ class Discrete(Distribution):
         values = np.where(masses > 0, values, likeliest)
         order = values.argsort(axis=1)
         values, masses = (np.take_along_axis(x, order, 1) for x in (values, masses))
-        masses /= masses.sum(axis=1, keepdims=True)
+        masses = _pooled(values, masses / masses.sum(axis=1, keepdims=True))
         # Each tail is summed from its far end, so that a rare state keeps its digits.
         below, above = masses.cumsum(axis=1)[:, :-1], masses[:, :0:-1].cumsum(axis=1)[:, ::-1]
         steps = np.copysign(special.ndtri(np.minimum(below, above)), below - above)
@@ -122,18 +122,27 @@ def _listed(texts: list[str]) -> str:
     return f"[{', '.join(shown)}]"
 
 
+def _pooled(values: Array, masses: Array) -> Array:
+    """The masses of sorted values, with those of a repeated value gathered at its first place."""
+    places = np.arange(values.size).reshape(values.shape)
+    first = np.maximum.accumulate(np.where(np.diff(values, prepend=-np.inf) > 0, places, 0), axis=1)
+    return np.bincount(first.ravel(), masses.ravel(), values.size).reshape(values.shape)
+
+
+def is_between_likelier(masses: Array, share: float) -> Mask:
+    """The states with less than this share of the probability of some state on each side."""
+    before = np.maximum.accumulate(masses, axis=-1)
+    after = np.maximum.accumulate(masses[..., ::-1], axis=-1)[..., ::-1]
+    between: Mask = (masses > 0) & (masses < share * np.minimum(before, after))
+    return between
+
+
 def _warn_of_thin_states(values: Array, masses: Array) -> None:
-    before = np.maximum.accumulate(masses, axis=1)
-    after = np.maximum.accumulate(masses[:, ::-1], axis=1)[:, ::-1]
-    for row, column in np.argwhere((masses > 0) & (masses < _THIN * np.minimum(before, after))):
-        value = values[row, column]
-        mass = masses[row, values[row] == value].sum()
-        if mass < _THIN * min(before[row, column], after[row, column]):
-            warnings.warn(
-                f"Discrete's value {value:g} is rare ({mass:g}) and lies between common ones, so "
-                "only monte_carlo is sure to weigh it. That matters if it is more dangerous than "
-                "both its neighbours: then number the states so that it is the first or the last.",
-                BetasurfWarning,
-                stacklevel=6,
-            )
-            return
+    if (thin := is_between_likelier(masses, _THIN)).any():
+        warnings.warn(
+            f"Discrete's value {values[thin][0]:g} is rare ({masses[thin][0]:g}) and lies between "
+            "common ones, where methods other than monte_carlo can miss it. That matters if it is "
+            "more dangerous than its neighbours: then make it the first or the last value.",
+            BetasurfWarning,
+            stacklevel=6,
+        )

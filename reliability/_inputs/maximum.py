@@ -12,10 +12,12 @@ from scipy import special
 from .._errors import BetasurfWarning, InputError
 from .._types import Array
 from .base import Distribution
+from .conditional import Conditional
 from .families import Family, FrechetFamily, GumbelFamily
 from .foreign import as_input
 from .parameters import Parameter, as_parameter, pick, require, shared_axes, show_parameter
 from .quadrature import moments
+from .random_field import RandomField
 
 # Values of ln F on either side of the least probability that a float can hold.
 _DEPTHS = np.array([-600.0, -680.0, -1000.0, -2000.0])
@@ -39,6 +41,11 @@ def maximum(distribution: Any, n: Parameter) -> Distribution:
         raise InputError(
             "maximum takes the distribution of one variable and a count, as in "
             f"maximum(bs.Gumbel(mean=1, cov=0.2), 50); got {distribution!r}."
+        )
+    if isinstance(inner, Conditional | RandomField):
+        raise InputError(
+            f"maximum takes the distribution of one variable, and not a {type(inner).__name__}. "
+            f"Put maximum inside the {type(inner).__name__} instead."
         )
     n = as_parameter("maximum's n", n)
     require(n > 0, n, "maximum's n must be above zero")

@@ -18,8 +18,9 @@ ROUNDING = 1e-9
 class Loading:
     """What a result records of its renewed loads. Lengths are in the units of the axis `over`.
 
-    `step` is how long the briefest value lasts, `since` the time from which failures are counted,
-    and `hazard_span` the time that `hazard` covers. `year` is None if the units are not of time.
+    `step` is how long the briefest value lasts: zero for a continuous load. `since` is the time
+    from which failures are counted, and `hazard_span` the time that `hazard` covers. `year` is None
+    if the units are not of time. `process_steps` has the step of each process that has one.
     """
 
     over: str
@@ -28,6 +29,7 @@ class Loading:
     step: float
     since: float
     hazard_span: float | None
+    process_steps: dict[str, float]
 
 
 def methods_of(result: xr.Dataset) -> list[str]:
@@ -56,7 +58,11 @@ def loading(result: xr.Dataset, method: str = "") -> Loading | None:
         if "step" not in own:
             own = _from_axis(result, own["over"]) | own
         since, span = own.get("since", -np.inf), own.get("hazard_span")
-        return Loading(own["over"], bool(own["renewed"]), own["year"], own["step"], since, span)
+        stated = own["renewed"] if isinstance(own["renewed"], dict) else {}
+        processes = {load: x for load, x in stated.items() if isinstance(x, dict)}
+        steps = {load: x["step"] for load, x in processes.items() if "step" in x}
+        step = own["step"] if len(steps) == len(processes) else 0.0
+        return Loading(own["over"], bool(own["renewed"]), own["year"], step, since, span, steps)
     return None
 
 
@@ -94,4 +100,6 @@ def is_recorded(result: xr.Dataset, loads: Loading, span: float) -> bool:
     times = np.array(labels(result, loads.over), dtype=float)
     known = np.r_[times, times - (loads.hazard_span or 0) * ("hazard" in result)]
     starts = (times - span)[times - span > loads.since + ROUNDING * span]
-    return bool((np.abs(starts[:, None] - known).min(axis=1) <= ROUNDING * times.max()).all())
+    known, slack = np.sort(known), ROUNDING * times.max()
+    first, last = np.searchsorted(known, starts - slack), np.searchsorted(known, starts + slack)
+    return bool((last > first).all())

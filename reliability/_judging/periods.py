@@ -5,7 +5,7 @@ that end at t, given survival until they begin. They begin no earlier than the p
 judges the hazard, and a long period the cumulative p_f.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -42,10 +42,22 @@ class Period:
 
 
 def period(result: xr.Dataset, method: str, target: float | None) -> Period:
-    loads, years = loading(result, method), years_of(target)
+    loads = loading(result, method)
     if method not in CUMULATIVE or loads is None:
         return _period_at_a_time(result, method, loads, target)
-    start = _start_text(result, method, loads)
+    found = _period_up_to_a_time(result, method, loads, target)
+    steps = (
+        f"'{name}' holds each value for {step:g} along {loads.over}, so it must be stated as its "
+        "maximum over that time."
+        for name, step in loads.process_steps.items()
+    )
+    return replace(found, sentence=" ".join([found.sentence, *steps]))
+
+
+def _period_up_to_a_time(
+    result: xr.Dataset, method: str, loads: Loading, target: float | None
+) -> Period:
+    years, start = years_of(target), _start_text(result, method, loads)
     whole = f"the cumulative β, of failure up to each {loads.over}{start}"
     if target is None:
         return Period("cumulative", f"The results are {whole}.")

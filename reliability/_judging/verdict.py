@@ -141,7 +141,7 @@ def verdict(result: xr.Dataset) -> Verdict:
         facts = [("Worst mode" + " and cell" * bool(cell), _worst_text(entries, method))]
     if system:
         modes = result["beta"].sel(cell | {"method": method}).drop_sel(mode="system")
-        facts += _governing(modes, result.attrs.get("system") == "parallel")
+        facts += _governing(modes, result.attrs.get("system", "series"))
     facts += _life_facts(judged) + _design_facts(judged) + _cautions(judged, target)
     outcome, headline = _headline(judged, target, by_method(method))
     if target is not None and is_approximation(method):
@@ -200,14 +200,16 @@ def _worst_text(entries: xr.Dataset, method: str) -> str:
     return f"{text}, at {show_cell(entries, place)}" if place else text
 
 
-def _governing(modes: xr.DataArray, parallel: bool) -> list[Fact]:
-    """The weakest mode of a series system, or the strongest of a parallel one."""
-    ranked = (-modes if parallel else modes).fillna(np.inf)
+def _governing(modes: xr.DataArray, system: str) -> list[Fact]:
+    """The strongest mode of a parallel system, or else the weakest."""
+    ranked = (-modes if system == "parallel" else modes).fillna(np.inf)
     if ranked.min() == np.inf:
         return []
     first = modes[ranked == ranked.min()]
     names = ", ".join(labels(first, "mode")[:_MOST_NAMED]) + ", …" * (first.size > _MOST_NAMED)
-    return [("Governing mode", f"{names}, with β = {show_beta(first[0].item())} there")]
+    # Where it takes several modes to fail, the weakest need not decide anything.
+    title = "Governing mode" if system in ("series", "parallel") else "Weakest mode"
+    return [(title, f"{names}, with β = {show_beta(first[0].item())} there")]
 
 
 def _life_facts(judged: xr.Dataset) -> list[Fact]:

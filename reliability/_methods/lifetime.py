@@ -57,10 +57,10 @@ def lifetime(
         The time axis.
     renewed
         The inputs that take new, independent values, with how long each value lasts in the axis'
-        units: ``{"wind": 1, "occupancy": 5}``. State each as its maximum over that time. The loads
-        act from time 0, and g is also evaluated between the axis' values. With a list of names,
-        each value of the axis is one step, the first included. Other inputs keep their quantile
-        for life.
+        units: ``{"wind": 1, "occupancy": 5}``. State each as its maximum over that time. A
+        `Process` in place of a duration makes the values correlated in time. The loads act from
+        time 0, and g is also evaluated between the axis' values. With a list of names, each value
+        of the axis is one step, the first included. Other inputs keep their quantile for life.
     evidence
         A `Measurement`, `ProofLoad` or `Survival`, or a list of them. Every variable is then given
         the evidence, and failures are counted from the age survived.

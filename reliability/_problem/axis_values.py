@@ -12,6 +12,9 @@ from .._types import Array
 from .problem import Problem
 from .space import Space
 
+# A time this share of the history after a value of the axis stands for the moment just after it.
+JUST_AFTER = 1e-7
+
 
 def axes_of(problem: Problem, name: str) -> set[str]:
     """The axes on which an input, or its correlation with another, depends."""
@@ -39,14 +42,16 @@ def tied_to_axis(problem: Problem, axis: str, among: Collection[str]) -> list[st
 def space_at(problem: Problem, space: Space, axis: str, values: Array) -> Space:
     """The space with these values on one numeric axis, in place of the axis' own."""
     dim, own = problem._grid.dims.index(axis), problem._grid.coords[axis].values
-    nearest = np.abs(own[:, None] - values).argmin(axis=0)
+    order = np.argsort(own)
+    nearest = order[np.searchsorted(own[order][:-1] / 2 + own[order][1:] / 2, values)]
     shape = tuple(len(values) if i == dim else n for i, n in enumerate(space.shape))
     moved = space._select(
         shape, lambda x: x.take(nearest, dim) if x.ndim > 1 and x.shape[dim] > 1 else x
     )
-    if (on_axis := np.isclose(own[nearest], values, rtol=1e-9, atol=0)).all():
+    if np.allclose(own[nearest], values, rtol=1e-9, atol=0):
         return moved
-    if tied := tied_to_axis(problem, axis, problem.inputs):
+    on_axis = np.abs(own[nearest] - values) <= 2 * JUST_AFTER * np.abs(values).max()
+    if not on_axis.all() and (tied := tied_to_axis(problem, axis, problem.inputs)):
         raise InputError(
             f"g is needed at {axis} = {values[on_axis.argmin()]:g}, where a load is renewed, but "
             f"'{tied[0]}' is known only at the values of that axis. Put every renewal on the axis, "

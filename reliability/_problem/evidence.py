@@ -9,6 +9,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._inputs.units import refuse_units
+from .process import Process
 from .renewal import Renewed
 
 
@@ -81,7 +82,8 @@ class Survival:
     """The structure has stood up to `age` on the axis `over`.
 
     `renewed` says which inputs took new values meanwhile, as in `lifetime`: ``{"load": 1}`` for an
-    annual maximum. It has no default: a load left out is taken to have reached its one value.
+    annual maximum, or a `Process`. It has no default: a load left out is taken to have reached its
+    one value.
     """
 
     age: float
@@ -95,7 +97,10 @@ class Survival:
 
     def __str__(self) -> str:
         if isinstance(self.renewed, Mapping) and self.renewed:
-            how = ", ".join(f"{name} renewed every {x:g}" for name, x in self.renewed.items())
+            how = ", ".join(
+                f"{name} as {x}" if isinstance(x, Process) else f"{name} renewed every {x:g}"
+                for name, x in self.renewed.items()
+            )
         else:
             names = [self.renewed] if isinstance(self.renewed, str) else self.renewed
             how = f"{', '.join(names) or 'nothing'} renewed each step"

@@ -12,7 +12,7 @@ from .._errors import BetasurfWarning, InputError, check_choice
 from .._inputs.parameters import as_parameter
 from .._inputs.units import refuse_units
 from .._time import is_time
-from .._types import Array, Indices
+from .._types import Array
 from .._user_model.arguments import bind
 from .._user_model.raised import OnError
 from .axis_values import axes_of, is_the_axis, space_at, tied_to_axis
@@ -57,8 +57,9 @@ class BoundEvidence:
                 self.renewal = read_renewal(problem, item.over, item.renewed)
         space = problem._space.with_policy(on_error)
         self.space = self.renewal.ordered(space) if self.renewal else space
-        self._pulses: dict[str, Indices] = {}
-        # For each renewed input, the cells along time in which its last survived value still holds.
+        self._survived_times = np.empty(0)
+        # For each renewed input, the cells along time in which its last survived value still holds
+        # or, for a process, still tells something.
         self._still_holds: dict[str, Any] = {}
         self._placed = [self._place(item) for item in items]
         varying = {axis for placed in self._placed for axis in self._varying(placed)}
@@ -80,13 +81,19 @@ class BoundEvidence:
             if isinstance(item, Measurement):
                 readings.append(Readings(here, np.array(item.value, float, ndmin=1), item.std))
             elif isinstance(item, Survival):
-                kept = [
-                    name for name, holds in self._still_holds.items() if holds[start[item.over]]
-                ]
-                survivals.append(Survived(here, self._pulses, kept))
+                survivals.append(self._survived(here, start[item.over]))
             else:
                 survivals.append(Survived(here, {}, []))
         return Likelihood(self.space.dimension, tuple(readings), tuple(survivals))
+
+    def _survived(self, margin: Observed, position: int) -> Survived:
+        """For the cells at one position along time."""
+        assert self.renewal
+        renewal, times = self.renewal, self._survived_times
+        kept = [name for name, holds in self._still_holds.items() if holds[position]]
+        now = float(self._problem._grid.coords[renewal.over].values[position])
+        paths = renewal.paths(times, [now] if now > times[-1] else [])
+        return Survived(margin, renewal.pulses(times), kept, paths)
 
     def _place(self, item: Evidence) -> _Placed:
         if isinstance(item, Survival):
@@ -158,14 +165,13 @@ class BoundEvidence:
 
     def _survived_history(self, item: Survival) -> _Placed:
         assert self.renewal
-        times = survived_times(self.renewal, item.age)
-        self._pulses = self.renewal.pulses(times)
+        times = self._survived_times = survived_times(self.renewal, item.age)
         if self.renewal.durations:
             axis = self._problem._grid.coords[item.over].values.astype(float)
             self._still_holds = {
-                name: (axis > item.age) & (pulses == self._pulses[name][-1])
-                for name, pulses in self.renewal.pulses(axis).items()
-            }
+                name: (axis > item.age) & (pulses[:-1] == pulses[-1])
+                for name, pulses in self.renewal.pulses(np.append(axis, item.age)).items()
+            } | dict.fromkeys(self.renewal.processes, axis > times[-1])
         space = space_at(self._problem, self.space, item.over, times)
         return _Placed(item, Observed(space, {}), {item.over: list(range(len(times)))})
 

@@ -1,12 +1,15 @@
 """The likelihood of evidence, as a function of a point in standard normal space."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._types import Array, Indices
+from .process_paths import Paths
 from .space import OnNan, Space
+
+_PATH_VALUES_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True)
@@ -38,12 +41,37 @@ class Survived:
     """The system stood through every cell of `margin`.
 
     `pulses` says which value of each renewed variable holds in each cell. For those in `kept`, the
-    last value is the point's own.
+    last value is the point's own. The values of a process are drawn from its `paths`.
     """
 
     margin: Observed
     pulses: Mapping[str, Indices]
     kept: Sequence[str]
+    paths: Mapping[str, Paths] = field(default_factory=dict)
+
+    def __call__(self, u: Array, rng: np.random.Generator) -> Array:
+        """The least margin in one history of the renewed loads."""
+        if not self.paths:
+            return self._in_one_history(u, rng)
+        parts = np.array_split(
+            u, u.shape[1] * self.margin.space.size // _PATH_VALUES_AT_ONCE + 1, 1
+        )
+        return np.concatenate([self._in_one_history(part, rng) for part in parts])
+
+    def _in_one_history(self, u: Array, rng: np.random.Generator) -> Array:
+        history, positions = list(u), self.margin.space.positions(list(self.pulses))
+        for i, (name, pulses) in zip(positions, self.pulses.items(), strict=True):
+            if paths := self.paths.get(name):
+                values = paths.draw(rng, u.shape[1])
+                if name in self.kept:
+                    # The path given its last value, by kriging.
+                    values += paths.correlation(np.array([-1])) * (u[i] - values[-1])
+            else:
+                values = rng.standard_normal((pulses[-1] + 1, u.shape[1]))
+                if name in self.kept:
+                    values[-1] = u[i]
+            history[i] = values[pulses]
+        return self.margin(history, "keep")
 
 
 @dataclass(frozen=True)
@@ -65,13 +93,7 @@ class Likelihood:
         """The least margin of everything that was survived, for one history of renewed loads."""
         least = np.full(u.shape[1], np.inf)
         for survived in self.survivals:
-            history, positions = list(u), survived.margin.space.positions(list(survived.pulses))
-            for i, (name, pulses) in zip(positions, survived.pulses.items(), strict=True):
-                values = rng.standard_normal((pulses[-1] + 1, u.shape[1]))
-                if name in survived.kept:
-                    values[-1] = u[i]
-                history[i] = values[pulses]
-            least = np.minimum(least, survived.margin(history, "keep"))
+            least = np.minimum(least, survived(u, rng))
         # g = 0 and NaN are failures.
         return np.where(least > 0, least, np.where(np.isnan(least), -np.inf, least - 1e-300))
 

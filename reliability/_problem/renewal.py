@@ -1,25 +1,35 @@
-"""Loads that take a new, independent value at intervals (the Ferry Borges-Castanheta model).
+"""Loads that take new values: independent ones (Ferry Borges and Castanheta), or a process'.
 
 A value that lasts τ holds on ((k − 1)·τ, k·τ] for k = 1, 2, …, and the first also at time 0.
+A process with the step τ holds its value at k·τ there, and has a value of its own at time 0.
 """
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._errors import BetasurfWarning, InputError, check_choice
-from .._inputs.units import refuse_units
 from .._time import year_length
 from .._types import Array, Indices
+from .axis_values import JUST_AFTER, tied_to_axis
 from .problem import Problem
+from .process import Process, positive_time
+from .process_grid import (
+    STEPS_PER_LENGTH,
+    counts_within,
+    doubt_about_step,
+    refuse_dependent_processes,
+    subdivided,
+    with_settled_step,
+)
+from .process_paths import Paths
 from .space import Space
 
-Renewed: TypeAlias = Sequence[str] | Mapping[str, float]
+Renewed: TypeAlias = Sequence[str] | Mapping[str, float | Process]
 
 MOST_STEPS = 5000
 _ROUNDING = 1e-9
@@ -28,13 +38,24 @@ _CALENDAR_YEARS = (1800, 2400)
 
 @dataclass(frozen=True)
 class Renewal:
-    """Without `durations`, each of `names` is renewed at every value of the axis `over`."""
+    """Without `durations`, each of `names` is renewed at every value of the axis `over`.
+
+    The duration of one of `processes` is its step or, if it is continuous, the longest step at
+    which it may be seen. `doubts` are about steps that were taken from the axis.
+    """
 
     over: str
     axis: Array
     year: float | None
     names: tuple[str, ...]
     durations: Mapping[str, float]
+    processes: Mapping[str, Process]
+    doubts: tuple[str, ...]
+
+    @property
+    def continuous(self) -> list[str]:
+        """The processes that have no step."""
+        return [name for name, process in self.processes.items() if process.step is None]
 
     @property
     def step(self) -> float:
@@ -47,39 +68,74 @@ class Renewal:
     def is_even(self) -> bool:
         return bool(np.allclose(np.diff(self.axis), self.step))
 
-    def lengths(self) -> dict[str, float | None]:
+    def lengths(self) -> dict[str, float | Process | None]:
         """How long each input's values last; None for the steps of an uneven axis."""
         step = round(self.step, 9) if self.is_even else None
-        return {n: round(self.durations[n], 9) if self.durations else step for n in self.names}
+        lengths = {n: round(self.durations[n], 9) if self.durations else step for n in self.names}
+        return {**lengths, **self.processes}
 
     def options(self) -> dict[str, Any]:
         """What a result records, so that its period can be held against a target's."""
-        renewed = dict(self.durations) or self.names
+        processes = {name: process._record() for name, process in self.processes.items()}
+        renewed = {**self.durations, **processes} or self.names
         return {"over": self.over, "renewed": renewed, "step": self.step, "year": self.year}
 
     def times(self, end: float, also: Iterable[float] = ()) -> Array:
         """Where g is evaluated up to `end`: on the axis, and at the end of each value."""
-        times = self.axis[self.axis <= end + _ROUNDING * abs(end)]
-        if self.durations and end / self.step <= MOST_STEPS:
-            ends = [x * np.arange(1, end / x + _ROUNDING) for x in self.durations.values()]
-            times = np.unique(np.concatenate([times, *ends, [end], list(also)]))
-            times = times[np.diff(times, append=np.inf) > _ROUNDING * end]
-        count = max(len(times), end / self.step if self.durations else 0)
-        if count > MOST_STEPS:
-            raise InputError(
-                f"The history along '{self.over}' has {count:,.0f} steps; the limit is "
-                f"{MOST_STEPS:,}. Use longer steps, with each renewed load's maximum over one."
+        count = end / self.step if self.durations else 0
+        if count <= MOST_STEPS:
+            times = self.unchecked_times(end, also)
+            if (count := len(times)) <= MOST_STEPS:
+                return times
+        advice = "Use longer steps, with each renewed load's maximum over one."
+        if self.continuous:
+            name = min(self.continuous, key=self.durations.__getitem__)
+            advice = (
+                f"A grid needs {STEPS_PER_LENGTH} steps in each correlation length to follow "
+                f"'{name}'. If that is too many, state '{name}' as its maximum over a time much "
+                f"longer than that length, and renew it: renewed={{'{name}': 1}}."
             )
-        return times
+        raise InputError(
+            f"The history along '{self.over}' has {count:,.0f} steps; the limit is "
+            f"{MOST_STEPS:,}. {advice}"
+        )
+
+    def unchecked_times(self, end: float, also: Iterable[float]) -> Array:
+        """`times`, however many they are."""
+        times = self.axis[self.axis <= end + _ROUNDING * abs(end)]
+        if not self.durations:
+            return times
+        lasting = [x for name, x in self.durations.items() if name not in self.continuous]
+        marks = [x * np.arange(1, end / x + _ROUNDING) for x in lasting]
+        if self.continuous:
+            # A continuous load may be at its worst just as another takes its new value.
+            starts = [x + JUST_AFTER * end for x in marks]
+            marks += [np.zeros(1), *(x[x < end] for x in starts)]
+        times = np.unique(np.concatenate([times, *marks, [end], list(also)]))
+        times = times[np.diff(times, append=np.inf) > _ROUNDING * end]
+        if not self.continuous:
+            return times
+        return subdivided(times, min(self.durations[name] for name in self.continuous))
 
     def pulses(self, times: Array) -> dict[str, Indices]:
         """Which of each input's values holds at these times, counted from 0."""
-        if not self.durations:
-            return dict.fromkeys(self.names, np.arange(len(times)))
-        return {
-            name: np.ceil(times / duration * (1 - _ROUNDING)).astype(int).clip(min=1) - 1
-            for name, duration in self.durations.items()
-        }
+        pulses = dict.fromkeys(self.names, np.arange(len(times)))
+        for name in self.durations.keys() - self.continuous:
+            numbers = _value_numbers(times, self.durations[name])
+            first = numbers.min() if name in self.processes else 1
+            pulses[name] = (numbers - first).clip(min=0)
+        return pulses
+
+    def paths(self, times: Array, later: Sequence[float] = ()) -> dict[str, Paths]:
+        """Each process at the values that `pulses` counts, and then at some `later` times."""
+        paths = {}
+        for name, process in self.processes.items():
+            instants = np.append(times, later)
+            if process.step:
+                own, then = (_value_numbers(np.array(x), process.step) for x in (times, later))
+                instants = process.step * np.append(np.arange(own[0], own[-1] + 1), then)
+            paths[name] = Paths(process, instants)
+        return paths
 
     def ordered(self, space: Space) -> Space:
         """The space in which a new u for one input leaves those that last longer as they were."""
@@ -88,6 +144,8 @@ class Renewal:
         return space if self.durations else space.renewing(self.names)
 
     def warn_of_doubts(self) -> None:
+        for doubt in self.doubts:
+            warnings.warn(doubt, BetasurfWarning, stacklevel=3)
         if self.names and not self.durations and not (self.is_even and np.isclose(self.step, 1)):
             warnings.warn(
                 f"The steps of '{self.over}' are not all 1. Inputs in a list are renewed once for "
@@ -107,7 +165,7 @@ class Renewal:
 
 
 def read_renewal(problem: Problem, over: str, renewed: Any) -> Renewal:
-    """Check a list of names, or a mapping from names to durations, against a problem."""
+    """Check a list of names, or a mapping to durations and processes, against a problem."""
     check_choice("axis for over:", over, problem.sizes)
     coordinate = problem._grid.coords[over]
     if coordinate.dtype.kind not in "fiu":
@@ -119,26 +177,61 @@ def read_renewal(problem: Problem, over: str, renewed: Any) -> Renewal:
     names = tuple(dict.fromkeys([renewed] if isinstance(renewed, str) else renewed))
     for name in names:
         check_choice("random input in renewed:", name, problem.variables)
-    durations = {
-        name: _duration(name, renewed[name]) for name in names if isinstance(renewed, Mapping)
-    }
     axis = np.sort(coordinate.values.astype(float))
+    durations, processes, doubts = _read_durations(renewed, over, axis)
     if durations and axis[0] < 0:
         raise InputError(
             f"Loads with durations act from {over} = 0. Start the axis there or later."
         )
-    _refuse_overlapping_dependence(problem, durations)
-    return Renewal(over, axis, year_length(coordinate.attrs.get("units")), names, durations)
+    refuse_dependent_processes(problem._space, processes)
+    _refuse_overlapping_dependence(
+        problem, {name: x for name, x in durations.items() if name not in processes}
+    )
+    year = year_length(coordinate.attrs.get("units"))
+    renewal = Renewal(over, axis, year, names, durations, processes, doubts)
+    _refuse_coarse_table(problem, renewal)
+    return renewal
 
 
-def _duration(name: str, value: Any) -> float:
-    refuse_units(f"The duration of '{name}'", value)
-    if isinstance(value, bool) or not (isinstance(value, Real) and 0 < float(value) < np.inf):
-        raise InputError(
-            f"In renewed, '{name}' needs the time for which each value lasts, as a number above "
-            f"zero in the axis' units; got {value!r}."
-        )
-    return float(value)
+def _read_durations(
+    renewed: Any, over: str, axis: Array
+) -> tuple[dict[str, float], dict[str, Process], tuple[str, ...]]:
+    stated = renewed if isinstance(renewed, Mapping) else {}
+    # Independent values at each step of the axis are what a list of names means.
+    if all(
+        isinstance(x, Process) and not (x.correlation_length or x.step) for x in stated.values()
+    ):
+        stated = {}
+    durations, processes, doubts = {}, {}, []
+    for name, value in stated.items():
+        if not isinstance(value, Process):
+            durations[name] = positive_time(f"In renewed, '{name}'", value)
+            continue
+        process = with_settled_step(name, value, over, axis)
+        durations[name] = float(process.step or process.correlation_length / STEPS_PER_LENGTH)
+        if process.correlation_length:
+            processes[name] = process
+        if process.step != value.step and (doubt := doubt_about_step(name, process, over)):
+            doubts.append(doubt)
+    return durations, processes, tuple(doubts)
+
+
+def _value_numbers(times: Array, duration: float) -> Indices:
+    """The k for which each time lies in ((k − 1)·duration, k·duration]."""
+    return np.ceil(times / duration * (1 - _ROUNDING)).astype(int)
+
+
+def _refuse_coarse_table(problem: Problem, renewal: Renewal) -> None:
+    over, axis = renewal.over, renewal.axis
+    for name in renewal.continuous:
+        longest = renewal.durations[name]
+        coarse = axis[0] > 0 or (counts_within(np.diff(axis), longest) > 1).any()
+        if coarse and (tied := tied_to_axis(problem, over, problem.inputs)):
+            raise InputError(
+                f"To follow '{name}', g is needed from {over} = 0 in steps of at most {longest:g}, "
+                f"but '{tied[0]}' is known only at the values of that axis. Make the axis that "
+                f"fine, or let g compute '{tied[0]}' from {over}."
+            )
 
 
 def _refuse_overlapping_dependence(problem: Problem, durations: Mapping[str, float]) -> None:

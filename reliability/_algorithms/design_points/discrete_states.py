@@ -7,7 +7,9 @@ state begins at a point of standard normal space, and needs a search of its own 
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
+from ..._inputs.discrete import is_between_likelier
 from ..._inputs.families import Marginal, NormalFamily
 from ..._problem.space import Space
 from ..._types import Array, Indices, Mask
@@ -16,6 +18,8 @@ from .limit_state_surface import norm
 _LEVELS = np.array([*range(1, 10), 12, 16, 24], dtype=float)
 _MOST_STATES = 64
 _JUST_PAST = 1e-6
+# Samples along lines step over a state that is this much rarer than one on each side of it.
+_THIN = 0.1
 
 
 def discrete_names(space: Space) -> list[str]:
@@ -27,13 +31,15 @@ def discrete_names(space: Space) -> list[str]:
 def other_states(space: Space, cells: Indices, within: Array) -> tuple[Indices, Array, Mask]:
     """Where the likeliest states begin, up to each cell's distance `within`.
 
-    Returns each state's cell and its point, and which cells have more states than were listed.
+    Returns each state's cell and its point, and the cells in which those cannot be relied on: they
+    have more states than were listed, or a thin one.
     """
     names, part = discrete_names(space), space.take(cells)
     states = np.zeros((space.dimension, len(cells), 1))
     crowded = np.zeros(len(cells), dtype=bool)
     for name, row in zip(names, space.positions(names), strict=True):
         steps = _steps(part.marginals[name], len(cells))
+        crowded |= _has_thin_state(part.marginals[name])
         count = states.shape[2]
         states = np.repeat(states, steps.shape[1], axis=2)
         states[row] = np.tile(steps, count)
@@ -56,6 +62,15 @@ def held_at(space: Space, cells: Indices, u: Array) -> Space:
         for name in discrete_names(space)
     }
     return replace(part, marginals={**part.marginals, **fixed})
+
+
+def _has_thin_state(marginal: Marginal) -> Mask | bool:
+    steps = marginal.family.steps(*marginal.parameters)
+    if steps is None:
+        return False
+    masses = np.diff(special.ndtr(steps), prepend=0, append=1)
+    thin: Mask = is_between_likelier(masses, _THIN).any(axis=-1)
+    return thin
 
 
 def _steps(marginal: Marginal, cells: int) -> Array:

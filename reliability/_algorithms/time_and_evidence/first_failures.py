@@ -1,6 +1,6 @@
 """Summing weighted histories into probabilities of first failure and of survival.
 
-A mode that has failed stays failed, so a parallel system fails with the last of its modes.
+A mode that has failed stays failed, so a system fails with the last mode of one of its cut sets.
 """
 
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._problem.space import OnNan, Space
+from ..._problem.systems import Structure, combine, is_redundant
 from ..._types import Array, Indices, Mask
 from ..._user_model.raised import has_raised
 from .history_sampling import Histories
@@ -34,32 +35,37 @@ class Tally:
 
     def add(self, histories: Histories, likelihood: Array, rng: np.random.Generator) -> None:
         space, timeline = self._space, self._timeline
-        modes, parallel = len(space.modes), space.system == "parallel"
+        modes, redundant = len(space.modes), is_redundant(space.system)
         drawn = self._failures(histories.drawn)
         moved = drawn if histories.moved is histories.drawn else self._failures(histories.moved)
         weights = histories.weights * likelihood
         moved_weights = weights / histories.moved_ratios
         plain, within = self._first_in_epochs(drawn[:modes]), self._first_in_epochs(moved[:modes])
         whole, spliced = plain.min(axis=1), self._spliced(plain, within)
-        system = np.max if parallel else np.min
-        stood, spliced_stood = (system(x, axis=0) >= timeline.survived for x in (whole, spliced))
+        # Whether such a system stood also depends on the epochs after a mode's failure.
+        completed = _followed(spliced, plain) if isinstance(space.system, Structure) else spliced
+        stood, spliced_stood = (self._system(x) >= timeline.survived for x in (whole, completed))
         self.totals += weights.sum(), (weights**2).sum(), weights @ stood
         standing = (moved_weights * spliced_stood)[timeline.epochs]
         for entry in range(space.entry_count):
             self.sums[2, entry] += _grouped(moved[entry], standing)
             self.sums[3, entry] += _grouped(~drawn[entry], (weights * stood)[None])
         # A parallel system's modes may have failed while it stood, so its age is applied later.
-        if not parallel:
-            weights, moved_weights = weights * stood, moved_weights * spliced_stood
+        own, own_moved = weights, moved_weights
+        if space.system != "parallel":
+            own, own_moved = weights * stood, moved_weights * spliced_stood
         for mode in range(modes):
-            self._add_first(mode, spliced[mode], moved_weights, whole[mode], weights)
-        if parallel:
+            self._add_first(mode, spliced[mode], own_moved, whole[mode], own)
+        if redundant:
             spliced, past_weights = self._with_earlier_failures(histories, plain, within, rng)
-            moved_weights = moved_weights * past_weights
+            own, own_moved = weights, moved_weights * past_weights
         if space.system:
-            self._add_first(
-                -1, system(spliced, axis=0), moved_weights, system(whole, axis=0), weights
-            )
+            self._add_first(-1, self._system(spliced), own_moved, self._system(whole), own)
+
+    def _system(self, firsts: Indices) -> Indices:
+        """The step at which the system fails, from those at which its modes do."""
+        first: Indices = combine(self._space.system, list(firsts))
+        return first
 
     def _failures(self, u: list[Array]) -> Mask:
         """(entries, steps, samples)."""
@@ -113,6 +119,12 @@ class Tally:
             )
         ended = _binned(whole, np.arange(len(whole)), weights, steps + 1)
         self.sums[1, entry] += ended[:0:-1].cumsum(axis=0)[::-1]
+
+
+def _followed(spliced: Indices, plain: Indices) -> Indices:
+    """Each mode's first failure, if the later epochs of `plain` follow each of `spliced`."""
+    later = np.minimum.accumulate(plain[:, :0:-1], axis=1)[:, ::-1]
+    return np.concatenate([np.minimum(spliced[:, :-1], later), spliced[:, -1:]], axis=1)
 
 
 def _binned(steps: Indices, samples: Indices, weights: Array, count: int) -> Array:

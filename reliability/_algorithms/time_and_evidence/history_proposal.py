@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from ..._problem.likelihood import Likelihood
 from ..._problem.mode_scales import in_common_units
 from ..._problem.space import Space
+from ..._problem.systems import Structure, is_redundant
 from ..._types import Array, Indices
 from ..design_points.system_search import search_entries
 from ..rare_events.adaptive_importance_sampling import explore
@@ -25,6 +27,7 @@ _CHAIN_REPEATS = 24.0
 _LEAST_EFFECTIVE = 20
 # One region of failure is no wider than the prior. Loads that scatter more form several.
 _ONE_REGION = 1.2
+_CUT_SETS_RANKED, _CUT_SETS_SAMPLED = 5000, 8
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def around_design_points(space: Space, lasting: Sequence[int], first: int, seed:
     n, searches = space.dimension, search_entries(in_common_units(space))
     steps, centres, shares = [], [], []
     nearest = np.zeros((len(searches), n, space.size))
-    for entry, search in enumerate(searches[: len(space.modes) + (space.system == "parallel")]):
+    for entry, search in enumerate(searches[: len(space.modes) + is_redundant(space.system)]):
         own, points = search.surface.space, search.points
         wanted = (search.surface.sign > 0) & (np.arange(space.size) >= first)
         Guard(own, search, wanted, seed)
@@ -62,15 +65,16 @@ def around_design_points(space: Space, lasting: Sequence[int], first: int, seed:
         steps.append(cells)
         centres.append(centre)
         shares.append(share[slots, cells] / share.sum(axis=0)[cells])
-    if space.system == "parallel" and lasting:
+    cuts = likeliest_cut_sets(space, (nearest[..., -1] ** 2).sum(axis=1)) if lasting else []
+    for cut in cuts:
         # Modes that fail in different steps need the lasting variables to be weak for all of them.
-        together = nearest[: len(space.modes), lasting].sum(axis=0)
-        for centre in nearest[: len(space.modes)]:
+        together = nearest[cut][:, lasting].sum(axis=0)
+        for centre in nearest[cut]:
             for scale in (1.0, 0.7):
                 steps.append(np.arange(space.size))
                 centres.append(centre.copy())
                 centres[-1][list(lasting)] = scale * together
-                shares.append(np.full(space.size, 0.5))
+                shares.append(np.full(space.size, 0.5 / len(cuts)))
     linked = np.concatenate(steps)
     return Proposal(
         np.hstack([np.zeros((n, 1)), *centres]),
@@ -78,6 +82,14 @@ def around_design_points(space: Space, lasting: Sequence[int], first: int, seed:
         np.concatenate(shares),
         np.sum([search.surface.calls for search in searches[: len(centres)]], axis=0),
     )
+
+
+def likeliest_cut_sets(space: Space, rarity: Array) -> list[list[int]]:
+    """Those of a redundant system with the least sum of their modes' `rarity`, such as β²."""
+    if not isinstance(space.system, Structure):
+        return [list(range(len(space.modes)))] if space.system == "parallel" else []
+    cuts = map(list, islice(space.system, _CUT_SETS_RANKED))
+    return sorted(cuts, key=lambda cut: rarity[cut].sum())[:_CUT_SETS_SAMPLED]
 
 
 def around_posterior_failures(
@@ -96,7 +108,7 @@ def around_posterior_failures(
     spaced = first + np.linspace(0, 1, _ANCHORS) ** 1.5 * (space.size - 1 - first)
     anchors = np.unique(spaced.round().astype(int)) if first < space.size else np.zeros(0, int)
     entries = [replace(space, modes=(mode,), system=None) for mode in space.modes]
-    for entry in entries + [space] * (space.system == "parallel"):
+    for entry in entries + [space] * is_redundant(space.system):
         for i, anchor in enumerate(anchors):
             margin = partial(cell_margin, in_common_units(entry.take(anchors[i : i + 1])), "keep")
             target = Posterior(posterior, 0, 0).target(likelihood, margin, rng)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._problem.space import Space
+from ..._problem.systems import is_redundant
 from ..._types import Array, Indices
 from .history_proposal import Proposal
 from .timeline import Timeline
@@ -38,7 +39,7 @@ class Histories:
 class HistorySampler:
     def __init__(self, space: Space, timeline: Timeline, proposal: Proposal) -> None:
         self._dimension, self._proposal = space.dimension, proposal
-        self._both_ratios = space.system == "parallel"
+        self._both_ratios = is_redundant(space.system)
         self._pulses = dict(
             zip(space.positions(list(timeline.pulses)), timeline.pulses.values(), strict=True)
         )
@@ -67,9 +68,7 @@ class HistorySampler:
         lasting, densities = self._draw_lasting(rng, size)
         weights = 1 / (self._region_shares @ densities)
         values = dict(zip(self._lasting, lasting, strict=True))
-        drawn = {
-            i: rng.standard_normal((pulses[-1] + 1, size)) for i, pulses in self._pulses.items()
-        }
+        drawn = {i: self._draw_renewed(rng, i, size) for i in self._pulses}
         if not drawn:
             only = list(lasting)
             return Histories(only, only, weights, np.ones((1, size)), np.ones((1, size)))
@@ -80,16 +79,24 @@ class HistorySampler:
         scale = (1 - _UNMOVED_SHARE) / np.maximum(total, 1e-300)
         chances *= scale[:, None]
         chances[:, -1] = 1 - total * scale
-        moved = self._move(drawn, self._choose(chances, rng))
+        moved, at_moved = self._towards_failure(drawn, chances, rng)
 
         def history(renewed: dict[int, Array]) -> list[Array]:
             every = values | {i: x[self._pulses[i]] for i, x in renewed.items()}
             return [every[i] for i in range(self._dimension)]
 
         at_drawn = self._ratios(drawn, chances) if self._both_ratios else None
-        return Histories(
-            history(drawn), history(moved), weights, self._ratios(moved, chances), at_drawn
-        )
+        return Histories(history(drawn), history(moved), weights, at_moved, at_drawn)
+
+    def _draw_renewed(self, rng: np.random.Generator, variable: int, size: int) -> Array:
+        return rng.standard_normal((self._pulses[variable][-1] + 1, size))
+
+    def _towards_failure(
+        self, drawn: dict[int, Array], chances: Array, rng: np.random.Generator
+    ) -> tuple[dict[int, Array], Array]:
+        """The moved values, and the ratio of densities at them."""
+        moved = self._move(drawn, self._choose(chances, rng))
+        return moved, self._ratios(moved, chances)
 
     def _draw_lasting(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
         """The values, and each region's density over the prior's at them."""

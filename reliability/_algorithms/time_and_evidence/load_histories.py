@@ -12,14 +12,21 @@ from scipy import special
 from ..._execution.streams import Purpose, stream
 from ..._problem.likelihood import Likelihood
 from ..._problem.space import OnNan, Space
+from ..._problem.systems import Structure, System, is_redundant
 from ..._status import Status
 from ..._types import Array, Fields, Mask
 from ..sampling.confidence_intervals import DEGENERATE_SHARE, unseen_bound, weighted_fields
 from .bayesian_updating import posterior_points
 from .first_failures import GROUPS, Tally
-from .history_proposal import Proposal, around_design_points, around_posterior_failures
+from .history_proposal import (
+    Proposal,
+    around_design_points,
+    around_posterior_failures,
+    likeliest_cut_sets,
+)
 from .history_sampling import CRUDE_SHARE, HistorySampler
 from .prior_conflict import CONFLICT_BELOW
+from .process_sampling import ProcessSampler
 from .timeline import Timeline
 
 _ROUND_VALUES = 131_072
@@ -42,7 +49,7 @@ def sample_histories(plan: HistoryPlan, likelihood: Likelihood | None, space: Sp
     tally, done = Tally(space, timeline, plan.on_nan), 0
     proposal, plausible, log_scale = _proposal(plan, likelihood, space)
     if proposal:
-        sampler = HistorySampler(space, timeline, proposal)
+        sampler = (ProcessSampler if timeline.paths else HistorySampler)(space, timeline, proposal)
         each = max(_ROUND_VALUES // max(space.size, sampler.width // 4, 16) // GROUPS, 1) * GROUPS
         check = _LEAST_BEFORE_STOPPING
         for index, start in enumerate(range(0, plan.samples, each)):
@@ -79,7 +86,7 @@ def _proposal(
 ) -> tuple[Proposal | None, float, float]:
     """Where to sample, the evidence's p-value, and a typical ln of a weight given the evidence."""
     lasting = [i for i, name in enumerate(space.names) if name not in plan.timeline.pulses]
-    first = 0 if space.system == "parallel" else plan.timeline.survived
+    first = 0 if is_redundant(space.system) else plan.timeline.survived
     if likelihood is None:
         return around_design_points(space, lasting, first, plan.seed), 1.0, 0.0
     rng = stream(plan.seed, Purpose.POSTERIOR)
@@ -113,14 +120,14 @@ def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields
         unseen_bound(min(done * CRUDE_SHARE, total**2 / squares) * stood / total) if stood else 1.0
     )
     known = np.zeros(annual.shape[:2], dtype=bool)
-    known[-1 if space.system == "parallel" else slice(None)] = shown < timeline.survived
+    known[-1 if is_redundant(space.system) else slice(None)] = shown < timeline.survived
     fields = _with_interval(cumulative, plan.target_cov, bound, known)
     # p_f cannot fall with time, so a later bound also holds for a step in which none failed.
     later = np.minimum.accumulate(fields["pf_high"][:, ::-1], axis=1)[:, ::-1]
     fields["pf_high"] = np.where(fields["pf"] > 0, fields["pf_high"], later)
-    if space.system == "parallel":
+    for cut in likeliest_cut_sets(space, -np.log(fields["pf"][:, -1].clip(min=1e-300))):
         # Modes that fail together less often than independent ones would are probably undersampled.
-        independent = fields["pf_low"][:-1].prod(axis=0)
+        independent = fields["pf_low"][cut].prod(axis=0)
         missed = (fields["pf_high"][-1] < independent / 2) & (timeline.survived == 0)
         fields["status"][-1, missed] = Status.TARGET_MISSED
     for name, estimates in (("pf_annual", annual), ("hazard", hazards[:, own])):
@@ -134,15 +141,17 @@ def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields
     }
 
 
-def _cumulative(rates: Array, system: str | None, survived: int) -> Array:
+def _cumulative(rates: Array, system: System | None, survived: int) -> Array:
     """p_f up to each step, given that the system has stood through the first `survived`."""
     total = rates.cumsum(axis=1)
     if system == "parallel" and survived:
         # A mode's survival implies the system's, so conditioning divides by the latter.
         at_age = total[:, [survived - 1]]
         total = (np.maximum(total, at_age) - at_age[-1]).clip(min=0)
-    # Sampling error must not put a system on the wrong side of one of its modes.
-    if system:
+    if isinstance(system, Structure):
+        total[-1, :survived], total[-1, survived:] = 0, rates[-1, survived:].cumsum(axis=0)
+    elif system:
+        # Sampling error must not put a system on the wrong side of one of its modes.
         total[-1] = total.min(axis=0) if system == "parallel" else total.max(axis=0)
     pf: Array = -np.expm1(-total)
     return pf
