@@ -5,21 +5,39 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._problem.space import Space
+from ..._problem.systems import Structure, is_redundant
 from ..._types import Indices
 from .multistart_search import Search, SearchSettings
 
+_MOST_CUT_SETS = 32
 
-def search_system(space: Space, modes: Sequence[Search], among: Indices | None = None) -> Search:
-    """A series system fails at any of its modes' points; a parallel one needs its own search."""
-    if space.system == "parallel":
-        return Search(space, SearchSettings()).run(among)
+
+def search_system(space: Space, modes: Sequence[Search]) -> Search:
+    """A series system fails at any of its modes' points. Any other needs its own search."""
+    if is_redundant(space.system):
+        return search_whole(space, SearchSettings())
+    return _union(space, modes)
+
+
+def search_whole(space: Space, settings: SearchSettings, among: Indices | None = None) -> Search:
+    """Search a space's one margin. A descent sees only one cut set, so each gets its own."""
+    if not isinstance(system := space.system, Structure):
+        return Search(space, settings).run(among)
+    if len(system) <= _MOST_CUT_SETS:
+        return _union(space, [Search(space.of_modes(cut), settings).run(among) for cut in system])
+    search = Search(space, settings).run(among)
+    search.unfinished[:] = True
+    return search
+
+
+def _union(space: Space, parts: Sequence[Search]) -> Search:
     system = Search(space, SearchSettings())
-    nearest = np.min([mode.points.distance[0] for mode in modes], axis=0)
-    for mode in modes:
-        rows = space.positions(mode.surface.space.names)
-        system.rough = np.minimum(system.rough, mode.rough)
-        system.surface.calls += mode.surface.calls
-        points = mode.points
+    nearest = np.min([part.points.distance[0] for part in parts], axis=0)
+    for part in parts:
+        rows = space.positions(part.surface.space.names)
+        system.rough = np.minimum(system.rough, part.rough)
+        system.surface.calls += part.surface.calls
+        points = part.points
         for distance, own, smooth in zip(
             points.distance, points.direction, points.smooth, strict=True
         ):
@@ -27,7 +45,7 @@ def search_system(space: Space, modes: Sequence[Search], among: Indices | None =
             direction = np.zeros((space.dimension, len(cells)))
             direction[rows] = own[:, cells]
             system.points.add(cells, distance[cells], direction, smooth[cells])
-        system.unfinished |= mode.unfinished & (points.distance[0] < nearest + 2)
+        system.unfinished |= part.unfinished & (points.distance[0] < nearest + 2)
     system.most_points += len(system.points.distance)
     return system
 

@@ -2,6 +2,7 @@
 
 A series system is not led by the least of its margins, which would follow one mode and could lose
 the others. Each mode has its own levels, and p_f = Σ p_i·E[1/N | mode i fails], where N modes fail.
+So does each of a system's cut sets, unless they are many.
 """
 
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from ..._execution.streams import Purpose, stream
 from ..._problem.mode_scales import SCALE_SAMPLES, in_common_units
 from ..._problem.openturns_view import CountedMargin, borrowed_openturns, failure_event
 from ..._problem.space import OnNan, Space
+from ..._problem.systems import Structure, is_redundant
 from ..._status import Status
 from ..._types import Array, Fields
 from ..batching.jobs import stack_entries
@@ -24,6 +26,7 @@ DEFAULT_SAMPLES = 24_000
 RUNS = 12
 CHAIN_LENGTH = 10
 _MOST_LEVELS = 25
+_MOST_CUT_SETS = 12
 # Runs that differ by more than this have found different regions, or none.
 _SCATTERED = 0.35
 # Modes that together hold less than this share of a series system's p_f are left out of it.
@@ -37,7 +40,7 @@ def simulate_subsets(
     space, new = space.flat(), partial(_Simulation, seed, samples, target_cov, on_nan)
     modes = [new(space.only(mode)) for mode in space.modes]
     entries = [mode.fields() for mode in modes]
-    if space.system == "parallel":
+    if is_redundant(space.system):
         entries.append(new(in_common_units(space), calls=SCALE_SAMPLES).fields())
     elif space.system:
         entries.append(_series(new(space), modes, entries))
@@ -95,14 +98,18 @@ class _Simulation:
 
     def _estimate(self, space: Space, chains: int) -> float:
         """One run's estimate; NaN if its levels stalled."""
-        if space.system != "series":
+        cuts: list[Sequence[int]] = [[i] for i in range(len(space.modes))]
+        if isinstance(space.system, Structure) and len(space.system) <= _MOST_CUT_SETS:
+            cuts = list(space.system)
+        elif space.system != "series":
             return self._descend(space, chains)[0]
         total = 0.0
-        for i, mode in enumerate(space.modes):
-            pf, u = self._descend(replace(space, modes=(mode,), system=None), chains)
-            if pf > 0 and len(space.modes) > 1:
+        for i, cut in enumerate(cuts):
+            pf, u = self._descend(space.of_modes(cut), chains)
+            if pf > 0 and len(cuts) > 1:
                 margins = space.mode_margins(space.physical(u), self.on_nan)
-                failed = np.array([np.broadcast_to(~(g > 0), (1, u.shape[1]))[0] for g in margins])
+                down = np.array([np.broadcast_to(~(g > 0), (1, u.shape[1]))[0] for g in margins])
+                failed = np.array([down[list(other)].all(axis=0) for other in cuts])
                 self.calls += u.shape[1]
                 pf *= (1 / failed.sum(axis=0)[failed[i]]).mean()
             total += pf

@@ -9,7 +9,7 @@ from ..._problem.space import Space
 from ..._types import Mask
 from ..design_points.multistart_search import Search, SearchSettings
 from ..design_points.suspect_points import share_regions
-from ..design_points.system_search import search_system
+from ..design_points.system_search import search_system, search_whole
 from ..rare_events.hidden_regions import MANY_VARIABLES, Guard, Witnesses
 from ..sampling.stopping_rule import StoppingRule
 
@@ -31,7 +31,7 @@ def find_regions(
     """For one mode or a system. Only a series system draws on those of its `modes`."""
     if space.system == "series":
         return _series_regions(space, wanted, rule, modes, unsure)
-    search = Search(space.flat(), SearchSettings(coarse=True)).run(np.flatnonzero(wanted))
+    search = search_whole(space.flat(), SearchSettings(coarse=True), np.flatnonzero(wanted))
     return Regions(search, guard_cells(space, search, wanted & search.has_centres, rule))
 
 

@@ -12,6 +12,7 @@ from ..._status import Route, Status
 from ..._types import Array, Fields
 from ..design_points.limit_state_surface import dot
 from ..design_points.multistart_search import Search, SearchSettings
+from ..design_points.system_search import search_whole
 from ..rare_events.adaptive_importance_sampling import explore, replicate, sample_adaptively
 from ..rare_events.hidden_regions import Guard
 from ..rare_events.markov_chains import POPULATION, Particles, Target, grow
@@ -41,7 +42,7 @@ def estimate_cell(rule: StoppingRule, space: Space) -> Fields:
     space = in_common_units(space)
     target = Target(space.dimension, partial(cell_margin, space, rule.on_nan))
     rng = stream(rule.seed, Purpose.ADAPTIVE)
-    search = Search(space, SearchSettings(most_points=_MANY_POINTS + 2 * space.dimension)).run()
+    search = search_whole(space, SearchSettings(most_points=_MANY_POINTS + 2 * space.dimension))
     search.surface.calls += SCALE_SAMPLES * bool(space.scales)
     guard = Guard(space, search, np.ones(1, dtype=bool), rule.seed)
     # The batched route has tried already, unless it had no room for all the design points.
