@@ -5,19 +5,24 @@ import math
 import re
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from .._errors import BetasurfWarning, InputError, check_choice
+from .._files.censored import CensoredReadings
+from .._files.marks import suspects
 from .._inputs.base import Distribution
 from .._inputs.distributions import FAMILIES
 from .._inputs.units import refuse_units
 from .._types import Array
-from .maximum_likelihood import FITTED_FAMILIES, estimate
+from .empirical import Steps, empirical_steps
+from .maximum_likelihood import CENSORED_FAMILIES, FITTED_FAMILIES, estimate
+from .posterior_predictive import PREDICTIVE_FAMILIES, predictive_law
 
 _DEFAULT_CANDIDATES = ("normal", "lognormal", "gumbel", "weibull", "gamma", "frechet")
 _ANY_SIGN = ("normal", "gumbel", "uniform")
@@ -37,7 +42,8 @@ class Candidate:
 
     `bic` is the Bayesian information criterion, and `ks` the Kolmogorov–Smirnov distance: the
     widest gap between the data's and the fitted cumulative probability. Lower is better in both.
-    `parameters` are the arguments of `distribution`.
+    `mean`, `std` and `parameters` are the maximum-likelihood estimates. So is `distribution`,
+    unless the fit is predictive: then it includes their uncertainty.
     """
 
     name: str
@@ -51,28 +57,47 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The values used, the candidates from best to worst, and what to keep in mind."""
+    """The values used, the candidates from best to worst, and what to keep in mind.
+
+    `values` are the exact readings, and `below` and `above` the limits of the censored ones.
+    """
 
     values: Array
     ranking: list[Candidate]
     notes: list[str]
     skipped: int
+    below: Array = field(default_factory=lambda: np.empty(0))
+    above: Array = field(default_factory=lambda: np.empty(0))
+    predictive: bool = False
+
+    @property
+    def readings(self) -> CensoredReadings:
+        """The exact and the censored readings together."""
+        return CensoredReadings(self.values, self.below, self.above)
 
     @property
     def best(self) -> Distribution:
         """The distribution that ranks first, ready to be an input."""
         return self.ranking[0].distribution
 
-    def study_line(self, name: str) -> str:
-        """The line that states the best distribution as the input `name` of a study file."""
+    def study_line(self, name: str, **file_keys: Any) -> str:
+        """The line that states the best distribution as the input `name` of a study file.
+
+        A predictive fit has no parameters to state, so the study must fit the readings itself.
+        `file_keys` say where they are, as in ``file="cores.csv", column="fc"``.
+        """
         if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
-            name = json.dumps(name, ensure_ascii=False).replace("\x7f", "\\u007f")
+            name = _as_toml(name)
         best = self.ranking[0]
-        stated = ", ".join(f"{key} = {_round(x, best.std)}" for key, x in best.parameters.items())
-        return (
-            f'{name} = {{ dist = "{best.name}", {stated} }}  '
-            f"# fitted to {self.values.size} readings"
-        )
+        keys = {"dist": _as_toml(best.name)}
+        if self.predictive:
+            given = {"file": "FILE OF READINGS"} | file_keys | {"predictive": True}
+            given |= {"censored": True} if self.readings.censored else {}
+            keys |= {key: _as_toml(x) for key, x in given.items() if x is not None}
+        else:
+            keys |= {key: _round(x, best.std) for key, x in best.parameters.items()}
+        stated = ", ".join(f"{key} = {text}" for key, text in keys.items())
+        return f"{name} = {{ {stated} }}  # fitted to {self.readings.count_in_words('reading')}"
 
     def __repr__(self) -> str:
         rows = [_HEADINGS, *self._rows()]
@@ -87,7 +112,7 @@ class Fit:
         return f"<table><caption>{self._caption()}</caption><tr>{head}</tr>{body}</table>{notes}"
 
     def _caption(self) -> str:
-        return f"Fit to {self.values.size} values, best first"
+        return f"Fit to {self.readings.count_in_words()}, best first"
 
     def _rows(self) -> list[tuple[str, ...]]:
         least = self.ranking[0].bic
@@ -103,19 +128,29 @@ class Fit:
         ]
 
 
-def fit(values: ArrayLike, candidates: Iterable[str] | None = None) -> Fit:
+def fit(
+    values: ArrayLike | CensoredReadings,
+    candidates: Iterable[str] | None = None,
+    *,
+    predictive: bool = False,
+) -> Fit:
     """Fit distributions by maximum likelihood, and rank them by BIC = k·ln n − 2·ln L.
 
-    The fit says little about the tails beyond the data, which decide a failure probability, and
-    carries no allowance for the uncertainty of its own parameters.
+    The fit says little about the tails beyond the data, which decide a failure probability.
 
     Parameters
     ----------
     values
-        Independent readings of one quantity. NaN is skipped and counted.
+        Independent readings of one quantity. NaN is skipped and counted. Of those from
+        ``read_readings(..., censored=True)``, a reading <c adds F(c) to L, and >c adds 1 − F(c).
     candidates
         Names of families. By default normal, lognormal, gumbel (maxima), weibull (minima), gamma
         and frechet, each with two parameters. Exponential and uniform are fitted on request.
+    predictive
+        Include the uncertainty of the parameters in `best`, which widens its tails. A normal
+        becomes x̄ + s·√(1 + 1/n)·t with n − 1 degrees of freedom, and a lognormal the same in
+        ln x, as in EN 1990 annex D. Gumbel, weibull and frechet get their posterior predictive
+        law, and other families are left out. Lognormal, weibull and frechet then have no mean.
 
     Examples
     --------
@@ -126,27 +161,34 @@ def fit(values: ArrayLike, candidates: Iterable[str] | None = None) -> Fit:
     names = _family_names(candidates)
     data, skipped = _usable(values)
     notes = [f"Skipped {skipped} missing value{'s' * (skipped != 1)}."] if skipped else []
-    if data.min() <= 0 and (barred := [name for name in names if name not in _ANY_SIGN]):
-        notes.append(f"Left out, as not all values are above zero: {', '.join(barred)}.")
-        names = [name for name in names if name in _ANY_SIGN]
-    ranking = []
+    for applies, allowed, reason in (
+        (data.with_limits().min() <= 0, _ANY_SIGN, "not all values are above zero"),
+        (data.censored, CENSORED_FAMILIES, "it cannot be fitted to censored readings"),
+        (predictive, PREDICTIVE_FAMILIES, "there is no predictive form"),
+    ):
+        if applies and (barred := [name for name in names if name not in allowed]):
+            notes.append(f"Left out, as {reason}: {', '.join(barred)}.")
+            names = [name for name in names if name in allowed]
+    ranking, steps = [], empirical_steps(data)
     for name in names:
-        if candidate := _candidate(name, data):
-            ranking.append(candidate)
+        if fitted := _fitted(name, data, steps, predictive):
+            ranking.append(fitted)
         else:
             notes.append(f"Left out, as its fit has no finite standard deviation: {name}.")
     if not ranking:
         raise InputError(f"No candidate suits these values. {notes[-1]} Try 'normal' or 'gumbel'.")
-    ranking.sort(key=lambda candidate: candidate.bic)
+    ranking.sort(key=lambda each: each.bic)
+    if predictive:
+        notes.append(_predictive_note(ranking[0]))
     if close := [each.name for each in ranking[1:] if each.bic - ranking[0].bic < _CLOSE_BIC]:
         notes.append(
             f"The data hardly tell {ranking[0].name} from {', '.join(close)}. Their tails differ, "
             "so try each in the study."
         )
-    for doubt in _doubts(ranking[0], data.size):
+    for doubt in _doubts(ranking, data, steps, predictive):
         warnings.warn(doubt, BetasurfWarning, stacklevel=2)
         notes.append(doubt)
-    return Fit(data, ranking, notes, skipped)
+    return Fit(data.values, ranking, notes, skipped, data.below, data.above, predictive)
 
 
 def _family_names(candidates: Iterable[str] | None) -> list[str]:
@@ -161,12 +203,16 @@ def _family_names(candidates: Iterable[str] | None) -> list[str]:
     return names
 
 
-def _usable(values: ArrayLike) -> tuple[Array, int]:
+def _usable(values: ArrayLike | CensoredReadings) -> tuple[CensoredReadings, int]:
     """A read-only copy of the values that are not missing, and the number that are."""
     if isinstance(values, str):
         raise InputError(
             "fit takes a list of numbers. For a file, pass read_readings(path, column)."
         )
+    below = above = np.empty(0)
+    if isinstance(values, CensoredReadings):
+        values, below, above = values.values, np.array(values.below), np.array(values.above)
+    exact = "exact " * bool(below.size + above.size)
     refuse_units("A value to fit", values)
     try:
         given = np.asarray(values)
@@ -184,40 +230,79 @@ def _usable(values: ArrayLike) -> tuple[Array, int]:
         raise InputError(f"The value at index {np.isinf(data).argmax()} is infinite. Remove it.")
     kept = data[~np.isnan(data)]
     if kept.size < _LEAST_VALUES:
-        raise InputError(f"A fit needs at least {_LEAST_VALUES} values, but got {kept.size}.")
+        raise InputError(
+            f"A fit needs at least {_LEAST_VALUES} {exact}values, but got {kept.size}."
+        )
     if math.isclose(kept.min(), kept.max(), rel_tol=_ROUNDING_NOISE):
-        raise InputError(f"All {kept.size} values are {kept[0]:g}. Use that number as a constant.")
+        advice = "A fit needs some that differ." if exact else "Use that number as a constant."
+        raise InputError(f"All {kept.size} {exact}values are {kept[0]:g}. {advice}")
     kept.flags.writeable = False
-    return kept, data.size - kept.size
+    return CensoredReadings(kept, below, above), data.size - kept.size
 
 
-def _candidate(name: str, data: Array) -> Candidate | None:
+def _fitted(name: str, data: CensoredReadings, steps: Steps, predictive: bool) -> Candidate | None:
     parameters, log_likelihood, cdf = estimate(name, data)
     if not all(map(math.isfinite, parameters.values())):
         return None
-    n = data.size
-    above_step = np.sort(cdf) - np.arange(n) / n
-    ks = float(max(above_step.max(), 1 / n - above_step.min()))
-    bic = len(parameters) * math.log(n) - 2 * log_likelihood
-    distribution = FAMILIES[name](**parameters)
-    mean, std = float(distribution.mean), float(distribution.std)
-    return Candidate(name, mean, std, bic, ks, parameters, distribution)
+    cdf = np.sort(cdf)
+    ks = float(max((cdf - steps.before).max(), (steps.after - cdf).max()))
+    bic = len(parameters) * math.log(len(data)) - 2 * log_likelihood
+    return candidate(name, bic, ks, parameters, data if predictive else None)
 
 
-def _doubts(best: Candidate, n: int) -> list[str]:
-    doubts = []
-    if n < _FEW_VALUES:
+def candidate(
+    name: str, bic: float, ks: float, parameters: Mapping[str, float], data: CensoredReadings | None
+) -> Candidate:
+    """A candidate with its distribution, which is predictive if it is given the `data`."""
+    plain = FAMILIES[name](**parameters)
+    distribution = plain if data is None else predictive_law(name, data)
+    return Candidate(name, float(plain.mean), float(plain.std), bic, ks, parameters, distribution)
+
+
+def _predictive_note(best: Candidate) -> str:
+    note = "The distribution includes the uncertainty of its parameters; the table does not."
+    if math.isfinite(best.distribution.std):
+        return f"{note} Its std is {best.distribution.std:.4g}."
+    lacks = "std" if math.isfinite(best.distribution.mean) else "mean or std"
+    return f"{note} It has no finite {lacks}, so FOSM cannot use it. FORM and sampling can."
+
+
+def _doubts(
+    ranking: list[Candidate], data: CensoredReadings, steps: Steps, predictive: bool
+) -> list[str]:
+    best, n = ranking[0], data.values.size
+    doubts = [
+        f"{suspect.describe(data.values)}. It was fitted as a reading. Remove it if it is none."
+        for suspect in suspects(data.values)
+        if suspect.plain
+    ]
+    few = f"Only {n} {'exact ' * bool(data.censored)}values: the ranking is largely chance"
+    if n < _FEW_VALUES and not predictive:
         doubts.append(
-            f"Only {n} values: the ranking is largely chance, and the standard deviation is "
-            f"uncertain by about {1 / math.sqrt(2 * (n - 1)):.0%} or more."
+            f"{few}, and the standard deviation is uncertain by about "
+            f"{1 / math.sqrt(2 * (n - 1)):.0%} or more. The option predictive=True includes the "
+            "uncertainty of the parameters (in a study predictive = true, or --predictive)."
         )
+    elif n < _FEW_VALUES and len(ranking) > 1:
+        doubts.append(f"{few}, and the doubt about the family is not included.")
+    if data.censored > n:
+        doubts.append(
+            f"{data.censored} of the {len(data)} readings are censored, so most of the "
+            "distribution follows from the choice of family and not from the data."
+        )
+    # Censoring makes some steps of the data's curve tall, and no smooth curve can follow those.
+    gap = best.ks - (steps.after - steps.before).max() + 1 / len(data)
     # The level is that of a distribution chosen beforehand, so only a plain misfit gets here.
-    if special.kolmogorov(math.sqrt(n) * best.ks) < _POOR_FIT_LEVEL:
+    if special.kolmogorov(math.sqrt(n) * gap) < _POOR_FIT_LEVEL:
         doubts.append(
             f"Even the best candidate, {best.name}, fits poorly. Look at the probability plot for "
             "outliers, coarse rounding or a mix of populations."
         )
     return doubts
+
+
+def _as_toml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")
 
 
 def _round(value: float, std: float) -> str:

@@ -102,24 +102,42 @@ def report(
     write_report(result, out)
 
 
-@app.command(short_help="Rank distributions for a column of readings.")
+@app.command(short_help="Rank distributions for a file's readings.")
 def fit(
-    file: Annotated[Path, Argument(help="A CSV, TSV or xlsx file.")],
-    column: Annotated[str, Option(help="The header of the readings.")],
+    file: Annotated[Path, Argument(help="A text file or an Excel workbook.")],
+    column: Annotated[
+        list[str] | None, Option(help="A header, a number or a range B:R; repeat it to pool.")
+    ] = None,
     dist: Annotated[list[str] | None, Option(help="A family to try; may be repeated.")] = None,
+    predictive: Annotated[
+        bool, Option("--predictive", help="Include the uncertainty of the parameters.")
+    ] = False,
+    censored: Annotated[bool, Option("--censored", help="Use limits such as <4.5.")] = False,
+    missing: Annotated[
+        list[str] | None, Option(help="A mark such as -999, or none; may be repeated.")
+    ] = None,
     plot: Annotated[Path | None, Option(help="The plot; by default <file>_fit.png here.")] = None,
     sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
     decimal: Annotated[str | None, Option(help="The decimal mark: . or ,")] = None,
     encoding: Annotated[str | None, Option(help="Such as cp1250.")] = None,
     delimiter: Annotated[str | None, Option(help="A character, or tab, space or none.")] = None,
-    header_row: Annotated[int | None, Option(help="The headers' row, counted from 1.")] = None,
+    header_row: Annotated[int | None, Option(help="The headers' row from 1; 0 for none.")] = None,
 ) -> None:
-    """Rank distributions for a column of readings, and print the line to paste into a study."""
+    """Rank distributions for a file's readings, and print the line to paste into a study."""
     from .fit import fit_and_show
 
-    plot = plot or Path(f"{file.stem}_fit.png")
     reader = {"sheet": sheet, "decimal": decimal, "encoding": encoding, "delimiter": delimiter}
-    fit_and_show(file, column, dist, plot, header_row=header_row, **reader)
+    fit_and_show(
+        file,
+        column[0] if column and len(column) == 1 else column or None,
+        dist,
+        plot or Path(f"{file.stem}_fit.png"),
+        predictive=predictive,
+        censored=censored,
+        header_row=header_row,
+        missing=[mark for mark in missing if mark != "none"] if missing else None,
+        **reader,
+    )
 
 
 def main() -> None:

@@ -6,6 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 Cell: TypeAlias = str | float
 
+# What starts a comment. An error value such as #N/A does not, nor does a label such as %C.
+COMMENT = re.compile(r"#+(?![A-Z/0]{3,5}[!?]|N/A|#)|%+(?![A-Za-z])|//(?!/)|!|\*+(?= +[A-Za-z])")
+
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _SPACING = re.compile(r"[\s_]+")
 
@@ -31,6 +34,10 @@ class Row(NamedTuple):
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell != ""]
 
+    @property
+    def is_commented(self) -> bool:
+        return COMMENT.match(as_text(self.cell(0))) is not None
+
 
 def tidy(text: str) -> str:
     """Text without invisible characters, and with single plain spaces between its words only."""
@@ -47,6 +54,13 @@ def as_text(cell: Cell) -> str:
 def name_key(name: Cell) -> str:
     """What is left of a name when letter case and spacing are ignored."""
     return _SPACING.sub("", unicodedata.normalize("NFKC", tidy(as_text(name))).casefold())
+
+
+def uncommented(cell: Cell) -> str:
+    """A cell without the mark that starts a comment: YY for #YY."""
+    text = as_text(cell)
+    mark = COMMENT.match(text)
+    return text[mark.end() :].lstrip() if mark else text
 
 
 def quoted(cell: Cell) -> str:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._errors import BetasurfWarning, InputError
 from .cells import Cell, Formula, Row, as_text, quoted
+from .marks import is_not_detected
 from .numerals import is_ambiguous, is_number, parse, proven_marks
 
 # Spreadsheets separate with semicolons where the comma is the decimal mark.
@@ -29,6 +30,9 @@ class Column:
     def error(self, row: Row, problem: str) -> InputError:
         return InputError(f"{self._place(row)}: {problem}")
 
+    def warn(self, row: Row, doubt: str) -> None:
+        warnings.warn(f"{self._place(row)}: {doubt}", BetasurfWarning, stacklevel=5)
+
     def cells(self) -> list[Cell]:
         """The cells, none of them empty or an uncalculated formula."""
         cells = [row.cell(self.index) for row in self.rows]
@@ -43,23 +47,30 @@ class Column:
                 )
         return cells
 
-    def numbers(self) -> NDArray[np.float64]:
+    def numbers(self, advice: str = "Correct it.") -> NDArray[np.float64]:
+        """`advice` follows the refusal of a cell that holds text."""
         cells = self.cells()
         mark = self.decimal or self._find_mark(cells)
         values = {cell: parse(cell, mark) for cell in set(cells)}
         for row, cell in zip(self.rows, cells, strict=True):
             if values[cell] is None:
-                raise self.error(row, f"{quoted(cell)} {self._why_not(cell, mark, cells)}")
+                raise self.error(row, f"{quoted(cell)} {self._why_not(cell, mark, cells, advice)}")
         return np.array([values[cell] for cell in cells], dtype=float)
 
     def _place(self, row: Row) -> str:
         return f"{self.source}, row {row.number}, column '{self.name}'"
 
-    def _why_not(self, cell: Cell, mark: str, cells: list[Cell]) -> str:
+    def _why_not(self, cell: Cell, mark: str, cells: list[Cell], advice: str) -> str:
         if as_text(cell).endswith("%"):
             return "is a percentage. Write it as a plain number, in the units of the input."
+        if is_not_detected(cell):
+            return (
+                "seems to mean a value too small to measure, and leaving those out would bias a "
+                "fit. Write its limit, as in <0.5, and set the option censored. If it means no "
+                "reading, name it in the option missing."
+            )
         if not is_number(cell):
-            return "is not a number. Correct it, or leave the cell empty if there is no reading."
+            return f"is not a number. {advice}"
         if self.decimal:
             return f'is not a number when the option decimal is "{mark}". Correct one of them.'
         other = quoted(proven_marks(cells)[mark])
@@ -88,11 +99,7 @@ class Column:
         else:
             raise self.error(row, choice)
         if doubt:
-            warnings.warn(
-                f"{self._place(row)}: {choice} It was read as {parse(cell, mark):.12g}.",
-                BetasurfWarning,
-                stacklevel=4,
-            )
+            self.warn(row, f"{choice} It was read as {parse(cell, mark):.12g}.")
         return mark
 
 

@@ -1,17 +1,17 @@
-"""Find the header and the body of a table among titles, notes and summaries."""
+"""Find the rows of data among comments, rows of units, notes and summaries."""
 
 import math
 import re
 import warnings
-from collections import Counter
-from collections.abc import Sequence
+from itertools import takewhile
 
 from .._errors import BetasurfWarning, InputError
-from .cells import Aggregate, Cell, Row, as_text, name_key, quoted
+from .cells import Aggregate, Cell, Row, as_text, quoted, uncommented
+from .header import MOST_UNIT_ROWS, has_value, header_keys, is_rule, is_units, is_words
+from .marks import is_not_detected, is_reading, is_usual_mark
 from .numerals import is_number
 
-_HEADER_SEARCH_ROWS = 200
-_STARTS_LIKE_A_NUMBER = re.compile(r"[<>≤≥~±+−-]? ?[.,]?\d")
+_NUMBERED = re.compile(r"#\d")
 # English, Indonesian, German, Dutch, French, Spanish, Portuguese and Italian.
 _SUMMARY = re.compile(
     r"(?:(?:grand|sub|overall|sample|nilai)[ -]?)?"
@@ -25,74 +25,172 @@ _SUMMARY = re.compile(
 )
 
 
-def count_named(row: Row, columns: Sequence[str]) -> int:
-    """How many of the expected names a row holds."""
-    return len({name_key(cell) for cell in row.filled} & {name_key(name) for name in columns})
+def table_body(
+    above: list[Row], header: Row | None, below: list[Row], source: str
+) -> tuple[list[Row], list[str]]:
+    """The rows of data below the header, and notes on the rows that plainly hold none."""
+    notes = _note("above the table", above)
+    below, comments = _without_comments(below, source)
+    units = _unit_rows(below, source) if header else []
+    body = below[len(units) :]
+    if header:
+        body = _without_repeats([*above, header, *units], header, body, source)
+    if (
+        len((header or max(body[:20], key=lambda row: len(row.cells), default=Row(0, []))).cells)
+        > 1
+    ):
+        body = [row for row in body if not is_rule(row)]
+        if header is None or len(header.filled) > 1:  # else a lone word could be a reading
+            body = _without_footnotes(body, source)
+    return body, notes + _note("of units or formats", units) + _note("of comments", comments)
 
 
-def find_header(rows: list[Row], columns: Sequence[str]) -> int | None:
-    """The position of the row most like a header, or None if the table starts with numbers."""
-    top = rows[:_HEADER_SEARCH_ROWS]
-    widths = Counter(len(row.filled) for row in top if _has_value(row))
-    usual = max(widths, key=lambda width: (widths[width], width), default=1)
-    first_numbers = next(
-        (i for i, row in enumerate(top) if len(row.filled) >= usual and _all_numbers(row)), len(top)
-    )
+def _note(what: str, rows: list[Row]) -> list[str]:
+    if len(rows) < 2:
+        return [f"1 row {what} (row {row.number})" for row in rows]
+    return [f"{len(rows)} rows {what} (from row {rows[0].number} to {rows[-1].number})"]
 
-    def likeness(position: int) -> tuple[int, ...]:
-        row = top[position]
-        named = count_named(row, columns)
-        return (
-            named,
-            position < first_numbers,
-            len(row.filled) >= min(usual, 2),
-            not _has_value(row),
-            min(len(row.filled), usual),
-            # Of rows with the expected names the first is taken, so that no data is passed over.
-            not named and any(map(_has_value, top[position + 1 : position + 2])),
-            len(row.filled),
+
+def _warn(message: str) -> None:
+    warnings.warn(message, BetasurfWarning, stacklevel=5)
+
+
+def _without_comments(rows: list[Row], source: str) -> tuple[list[Row], list[Row]]:
+    """The other rows, and the comments. #4 may be the label of a bar, or a row struck out."""
+    plain = [row for row in rows if not row.is_commented]
+    if len(plain) == len(rows):
+        return rows, []
+    width = len(plain[len(plain) // 2].cells) if plain else len(rows[-1].cells)
+    labelled = not plain or is_words(plain[len(plain) // 2].cell(0))
+    kept, comments, shaped = [], [], []
+    for row in rows:
+        is_shaped = (
+            row.is_commented
+            and len(row.cells) == width
+            and (any(map(is_reading, [uncommented(row.cells[0]), *row.cells[1:]])))
         )
+        is_label = is_shaped and labelled and (not plain or " " not in as_text(row.cells[0])[:2])
+        if is_label or not row.is_commented:
+            kept.append(row)
+        else:
+            comments.append(row)
+        if is_shaped and not (is_label and _NUMBERED.match(as_text(row.cells[0]))) and plain:
+            shaped.append((row, is_label))
+    for taken, outcome in (
+        (True, "data. Delete it if it is a comment"),
+        (False, "a comment and left out"),
+    ):
+        if found := [row for row, is_label in shaped if is_label == taken]:
+            more = f" So were {len(found) - 1} more." if len(found) > 1 else ""
+            _warn(
+                f"{source}, row {found[0].number} starts with {quoted(found[0].cells[0])}, and was "
+                f"taken as {outcome}.{more}"
+            )
+    return kept, comments
 
-    best = max(range(len(top)), key=likeness)
-    return best if best < first_numbers or count_named(top[best], columns) else None
+
+def _unit_rows(rows: list[Row], source: str) -> list[Row]:
+    """The rows of units, formats or descriptions between the header and the first numbers."""
+
+    numeric = {i for row in rows[:50] for i, cell in enumerate(row.cells) if is_reading(cell)}
+
+    def may_be_units(row: Row) -> bool:
+        """A label beside empty cells is data, though A could be a unit."""
+        words = [x for i in numeric if (x := row.cell(i)) != "" and not is_usual_mark(x)]
+        if is_rule(row) or (words and is_units(row)):
+            return True
+        return len(words) > 1 and not any(has_value(x) or is_not_detected(x) for x in words)
+
+    units = list(takewhile(may_be_units, rows[: MOST_UNIT_ROWS + 1]))
+    if len(units) > MOST_UNIT_ROWS or len(units) == len(rows):
+        return []
+    for row in units:
+        if not (is_units(row) or is_rule(row)):
+            _warn(
+                f"{source}, row {row.number} has no numbers ({quoted(row.filled[-1])}), so it was "
+                "taken as part of the header and left out."
+            )
+    return units
 
 
-def without_footnotes(header: Row, body: list[Row], source: str) -> list[Row]:
-    """The body without the lone lines of text that follow it after a blank row."""
-    if len(header.filled) == 1:
-        return body  # here such a line could as well be a reading
+def _without_repeats(top: list[Row], header: Row, body: list[Row], source: str) -> list[Row]:
+    """The body without the copies of its heading that joined files and printed pages have."""
+    first = uncommented(header.filled[0]).casefold()
+    repeats = [
+        i
+        for i, row in enumerate(body)
+        if as_text(row.filled[0]).casefold() == first and header_keys(row) == header_keys(header)
+    ]
+    # A header of numbers may equal a row of data by chance.
+    if not repeats or all(map(is_reading, header.filled)):
+        return body
+    known, dropped = [row.filled for row in top], set(repeats)
+    for position in repeats:
+        for step in (-1, 1):
+            i = position + step
+            while 0 <= i < len(body) and body[i].filled in known:
+                dropped.add(i)
+                i += step
+    _warn(
+        f"{source}: the header comes again in row {body[repeats[0]].number}. The rows below it "
+        "were read as more of the same table."
+    )
+    return [row for i, row in enumerate(body) if i not in dropped]
+
+
+def _without_footnotes(body: list[Row], source: str) -> list[Row]:
+    """The body without the closing lines of text that follow a blank row or have no columns."""
+
+    def is_text(row: Row) -> bool:
+        is_short = len(row.cells) < len(body[0].cells) and all(map(is_words, row.filled))
+        return is_words(row.cells[0]) and (len(row.filled) == 1 or is_short)
+
     end = len(body)
-    while end and len(body[end - 1].filled) == 1 and _is_words(body[end - 1].cells[0]):
+    while end and is_text(body[end - 1]):
         end -= 1
     for position in range(max(end, 1), len(body)):
-        if body[position].number > body[position - 1].number + 1:
-            warnings.warn(
-                f"{source}: the text from row {body[position].number} on, "
-                f"{quoted(body[position].cells[0])}, was taken as a note and left out.",
-                BetasurfWarning,
-                stacklevel=3,
+        row = body[position]
+        if row.number > body[position - 1].number + 1 or len(row.cells) < len(body[0].cells):
+            _warn(
+                f"{source}: the text from row {row.number} on, {quoted(row.cells[0])}, was taken "
+                "as a note and left out."
             )
             return body[:position]
     return body
 
 
-def check_widths(header: Row, body: list[Row], source: str, delimiter: str) -> None:
+def check_widths(header: Row | None, body: list[Row], source: str, delimiter: str) -> None:
     """Refuse a row of a text file whose cells may have slipped into the wrong columns."""
-    named = max(index for index, cell in enumerate(header.cells) if cell != "") + 1
+    model = header or body[0]
+    named = max(index for index, cell in enumerate(model.cells) if cell != "") + 1
+    expected = len(model.cells)
+    # A word after the last column of numbers, such as "Provisional", shifts nothing.
+    takes_remarks = (
+        delimiter == " "
+        and len(body[0].cells) >= expected
+        and (has_value(body[0].cell(expected - 1)) and not any(body[0].cells[expected:]))
+    )
     for row in body:
-        width, expected = len(row.cells), len(header.cells)
+        width, beyond = len(row.cells), row.cells[expected:]
+        if takes_remarks and beyond and is_words(beyond[0]) and not has_value(beyond[0]):
+            continue
+        if header is None and row is body[-1] and width < expected:
+            continue  # a list of values, wrapped into lines
         # A stray decimal comma can push an empty cell over the edge, so there even that counts.
         uneven = delimiter == "," and width not in (expected, len(body[0].cells))
-        if width < named or any(row.cells[expected:]) or uneven:
-            fix = (
-                "Add the missing delimiters, so that empty cells have their place."
-                if width < expected
-                else "Put quotation marks round a cell that holds the delimiter, or set the "
-                "option delimiter or header_row."
-            )
+        if width < named or any(beyond) or uneven:
+            if width >= expected:
+                fix = (
+                    "Put quotation marks round a cell that holds the delimiter, or set the option "
+                    "delimiter or header_row."
+                )
+            elif delimiter == " ":
+                fix = "Write a dash in each empty cell, and no spaces in a name."
+            else:
+                fix = "Add the missing delimiters, so that empty cells have their place."
             raise InputError(
-                f"{source}, row {row.number} has {width} cell{'s' * (width != 1)}, but the header "
-                f"in row {header.number} has {expected}. {fix}"
+                f"{source}, row {row.number} has {width} cell{'s' * (width != 1)}, but "
+                f"{'the header in ' if header else ''}row {model.number} has {expected}. {fix}"
             )
 
 
@@ -149,15 +247,3 @@ def ends_in_unlabelled_summary(rows: list[Row], values: list[float]) -> bool:
     return (after_gap or starts[-1] not in starts[:-1]) and any(
         math.isclose(values[-1], summary, rel_tol=5e-3) for summary in (total, total / len(above))
     )
-
-
-def _is_words(cell: Cell) -> bool:
-    return cell != "" and not _STARTS_LIKE_A_NUMBER.match(as_text(cell))
-
-
-def _has_value(row: Row) -> bool:
-    return not all(map(_is_words, row.filled))
-
-
-def _all_numbers(row: Row) -> bool:
-    return all(map(is_number, row.filled))

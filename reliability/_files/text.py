@@ -3,10 +3,12 @@
 import codecs
 import re
 import warnings
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 from .._errors import BetasurfWarning, InputError, suggest
+from .code_pages import CODE_PAGES, guess_code_page
 from .paths import as_path
 
 MAX_FILE_BYTES = 50_000_000
@@ -70,10 +72,15 @@ def check_size(what: str, size: int, limit: int) -> None:
         )
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> str:
-    """As `read_text`, for bytes already read. `source` names them in messages."""
+def decode(
+    data: bytes, source: str, encoding: str | None = None, columns: Sequence[str] | None = None
+) -> str:
+    """As `read_text`, for bytes already read. `source` names them in messages.
+
+    A table passes the `columns` that it expects, if any, and may then be in other code pages too.
+    """
     known = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
-    guessed = False
+    guessed = None
     if known is not None:
         text = _decode_as(data, source, known)
     elif b"\0" in data:
@@ -82,17 +89,23 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            text, guessed = data.decode("cp1252", errors="replace"), True
+            guessed = "cp1252" if columns is None else guess_code_page(data, columns)
+            text = data.decode(guessed, errors="replace")
     # Some DOS-era instruments end a file with Ctrl-Z.
     text = _LINE_END.sub("\n", text.lstrip("\ufeff").removesuffix("\x1a"))
     if _CONTROL.search(text):
         raise InputError(f"{source} is not a text file, or is damaged. Save it as UTF-8 text.")
     if guessed:
-        # Letters that are valid UTF-8 beside bytes that are not point to a damaged or mixed file.
-        is_mixed = not data.decode("utf-8", errors="ignore").isascii()
-        _decode_as(data, source, "utf-8" if is_mixed else "cp1252")
-        _warn_of_code_page(text, source)
+        _decode_as(data, source, "utf-8" if _is_partly_utf8(data) else guessed)
+        _warn_of_code_page(text, source, CODE_PAGES[guessed])
     return text
+
+
+def _is_partly_utf8(data: bytes) -> bool:
+    """Whether more letters are valid UTF-8 than chance gives, as in a damaged or mixed file."""
+    text = data.decode("utf-8", errors="replace")
+    invalid = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - invalid > invalid / 4
 
 
 def _decode_as(data: bytes, source: str, encoding: str) -> str:
@@ -121,13 +134,13 @@ def _decode_wide(data: bytes) -> str:
     return best
 
 
-def _warn_of_code_page(text: str, source: str) -> None:
+def _warn_of_code_page(text: str, source: str, page: str) -> None:
     """Digits are the same in every code page, but letters are not, so show one."""
     for number, line in enumerate(text.split("\n"), start=1):
-        for word in line.split():
+        for word in re.split(r"[\s,;]", line):
             if not word.isascii():
                 warnings.warn(
-                    f"{source} is not UTF-8 and was read as Windows-1252, which gives "
+                    f"{source} is not UTF-8 and was read as {page}, which gives "
                     f"{word[:40]!r} in line {number}. Is that wrong? {_SET_ENCODING}",
                     BetasurfWarning,
                     stacklevel=4,

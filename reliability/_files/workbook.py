@@ -1,9 +1,10 @@
-"""Read the sheets of an xlsx workbook into rows."""
+"""Read the sheets of an xlsx or xls workbook into rows."""
 
 import re
 import warnings
+from collections.abc import Mapping
 from contextlib import closing
-from io import BytesIO
+from io import BytesIO, StringIO
 from typing import Any
 from zipfile import ZipFile
 
@@ -14,38 +15,77 @@ from .text import check_size
 MAX_UNPACKED_BYTES = 250_000_000
 MAX_CELLS = 10_000_000
 
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+# A compound document, or the bare records of Excel 2 to 4, which some instruments still write.
+_XLS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
 _COLUMN_RANGE = re.compile(r"(?<![!A-Z$])\$?([A-Z]+)\$?\d+:\$?\1\$?\d+")
 _FORMAT_LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
 def is_workbook(data: bytes) -> bool:
     """Go by the content, as a file's extension is often wrong."""
-    return data.startswith((_ZIP, _OLD_OFFICE))
+    return data.startswith((_ZIP, *_XLS))
 
 
 def read_sheets(data: bytes, source: str, sheet: str | None) -> dict[str, list[Row]]:
     """The rows of the named sheet, or of every visible one, by the sheet's name."""
-    if data.startswith(_OLD_OFFICE):
-        raise InputError(
-            f"{source} is an old .xls workbook or has a password. "
-            "Save it as .xlsx or CSV, with no password."
-        )
     try:
+        if data.startswith(_XLS):
+            return _read_xls(data, source, sheet)
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops, which hold no values.
             warnings.filterwarnings("ignore", module="openpyxl")
-            return _read_sheets(data, source, sheet)
+            return _read_xlsx(data, source, sheet)
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # damage surfaces as almost any error of zipfile, XML or openpyxl
+    except Exception as error:  # damage surfaces as almost any error of zipfile, XML or the readers
         raise InputError(
-            f"{source} is not an xlsx workbook, or is damaged. "
-            "Open it in a spreadsheet program and save it as .xlsx or CSV."
+            f"{source} is not an Excel workbook, is damaged, or has a password. "
+            "Open it in a spreadsheet program and save it as .xlsx or CSV, with no password."
         ) from error
 
 
-def _read_sheets(data: bytes, source: str, sheet: str | None) -> dict[str, list[Row]]:
+def named_sheets(visible: Mapping[str, bool], source: str, sheet: str | None) -> list[str]:
+    """The title that `sheet` spells, or without one those of all visible sheets."""
+    if sheet is None:
+        return [title for title in visible if visible[title]]
+    if sheet in visible:
+        return [sheet]
+    if chosen := [title for title in visible if name_key(title) == name_key(sheet)]:
+        return chosen
+    raise InputError(f"{source} has no sheet '{sheet}'. {suggest(sheet, visible)}")
+
+
+def _read_xls(data: bytes, source: str, sheet: str | None) -> dict[str, list[Row]]:
+    """xlrd gives a formula's saved result and not the formula, so no cell is an `Aggregate`."""
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=StringIO()
+    )
+
+    def content(cell: Any) -> Cell:
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+            return _shown(cell.value, (style and style.format_str) or "")
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            try:
+                return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+            except OverflowError:
+                return "#DATE!"
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        return _shown(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value, "")
+
+    def rows(page: Any) -> list[Row]:
+        every = (Row(i + 1, list(map(content, page.row(i)))) for i in range(page.nrows))
+        return [row for row in every if row.filled]
+
+    visible = {page.name: page.visibility == 0 for page in book.sheets()}
+    return {name: rows(book.sheet_by_name(name)) for name in named_sheets(visible, source, sheet)}
+
+
+def _read_xlsx(data: bytes, source: str, sheet: str | None) -> dict[str, list[Row]]:
     with ZipFile(BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         check_size(f"Unpacked, {source}", size, MAX_UNPACKED_BYTES)
@@ -62,13 +102,8 @@ def _read_sheets(data: bytes, source: str, sheet: str | None) -> dict[str, list[
         closing(load_workbook(BytesIO(data), read_only=True, data_only=True)) as values,
         closing(load_workbook(BytesIO(data), read_only=True)) as formulas,
     ):
-        titles = [page.title for page in values.worksheets]
-        if sheet is None:
-            chosen = [title for title in titles if values[title].sheet_state == "visible"]
-        elif sheet in titles:
-            chosen = [sheet]
-        elif not (chosen := [title for title in titles if name_key(title) == name_key(sheet)]):
-            raise InputError(f"{source} has no sheet '{sheet}'. {suggest(sheet, titles)}")
+        visible = {page.title: page.sheet_state == "visible" for page in values.worksheets}
+        chosen = named_sheets(visible, source, sheet)
         return {
             title: _rows(values[title], formulas[title], source, uncalculated) for title in chosen
         }
@@ -94,7 +129,6 @@ def _rows(values: Any, formulas: Any, source: str, uncalculated: bool) -> list[R
 
 
 def _cell(result: Any, typed: Any, uncalculated: bool) -> Cell:
-    """Dates, booleans and percentages become text, as in a CSV file, so none passes as a number."""
     value = result.value
     formula = str(getattr(typed.value, "text", typed.value)) if typed.data_type == "f" else ""
     gives_empty_text = result.data_type == "str"
@@ -102,12 +136,22 @@ def _cell(result: Any, typed: Any, uncalculated: bool) -> Cell:
         return Formula(formula)
     if value is None:
         return ""
+    cell = _shown(value, result.number_format)
+    if (
+        isinstance(cell, float)
+        and formula
+        and typed.column_letter in _COLUMN_RANGE.findall(formula)
+    ):
+        return Aggregate(cell)
+    return cell
+
+
+def _shown(value: object, number_format: str) -> Cell:
+    """Dates, booleans and percentages become text, as in a CSV file, so none passes as a number."""
     if isinstance(value, bool):
         return str(value).upper()
     if not isinstance(value, int | float):
         return tidy(str(value))
-    if "%" in _FORMAT_LITERAL.sub("", result.number_format):
+    if "%" in _FORMAT_LITERAL.sub("", number_format):
         return f"{100 * value:.12g}%"
-    if formula and typed.column_letter in _COLUMN_RANGE.findall(formula):
-        return Aggregate(value)
     return float(value)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
+from .._analysis.empirical import empirical_steps
 from .._analysis.fit import Fit
 from .._errors import InputError
 from ._canvas import COLOURS, new_axes
@@ -22,15 +23,16 @@ def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
     """Plot the values of a fit and its three best candidates on normal probability paper.
 
     A normal distribution is a straight line there. The i-th smallest of n values is drawn at the
-    probability (i − ½)/n.
+    probability (i − ½)/n. Censored readings move the others to their place in the Kaplan–Meier
+    or Turnbull estimate, and their limits are marked at the edge.
     """
     if not isinstance(fit, Fit):
         raise InputError(
             f"A probability plot needs the outcome of bs.fit; got {type(fit).__name__}."
         )
     ax = new_axes(ax)
-    n = fit.values.size
-    scores = special.ndtri((np.arange(n) + 0.5) / n)
+    n, steps = fit.values.size, empirical_steps(fit.readings)
+    scores = special.ndtri((steps.before + steps.after) / 2)
     # Of very many values, those that would hide behind others are not drawn. The tails all are.
     shown = np.unique(np.searchsorted(scores, np.linspace(scores[0], scores[-1], _MOST_POINTS)))
     ax.plot(
@@ -40,14 +42,21 @@ def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
         color="black",
         markerfacecolor="none",
         markersize=4,
-        label=f"{n} values",
+        label=f"{n} {'exact ' * bool(fit.readings.censored)}values",
         zorder=3,
     )
-    reach = scores[-1] + _BEYOND_DATA
+    reach = np.abs(scores).max() + _BEYOND_DATA
+    for limits, marker, side, sign in ((fit.below, "<", "below", -1), (fit.above, ">", "above", 1)):
+        if limits.size:
+            x = np.unique(limits)
+            x = x[:: x.size // _MOST_POINTS + 1]
+            edge = np.full(x.size, sign * (reach - _BEYOND_DATA / 4))
+            ax.plot(x, edge, marker, color="black", label=f"{limits.size} {side} a limit")
     u = np.linspace(-reach, reach, 201)
     for candidate, (colour, dashes) in zip(fit.ranking, _STYLES, strict=False):
         behind = candidate.bic - fit.ranking[0].bic
         rank = "best" if candidate is fit.ranking[0] else f"ΔBIC {behind:.1f}"
+        rank += ", predictive" * fit.predictive
         x = candidate.distribution.from_normal(u)
         ax.plot(x, u, color=colour, linestyle=dashes, label=f"{candidate.name} ({rank})")
     ticks = [p for p in _LOWER_TICKS if special.ndtri(p) > -reach]

@@ -6,6 +6,7 @@ there or not.
 
 import numpy as np
 
+from ..._problem.tiling import runs
 from ..._types import Array, Indices
 from .known_points import DesignPoints
 from .limit_state_surface import Surface
@@ -14,6 +15,7 @@ _IDLE = 1e-3
 _OFFSETS = np.array([1.5, 2.5, 3.5, 4.5, -1.5, -2.5, -3.5, -4.5])
 # Failure this much beyond the design point adds about a tenth to p_f.
 _FURTHER = 0.5
+_MOST_VALUES = 2_000_000
 
 
 def failures_past_steps(
@@ -29,19 +31,23 @@ def failures_past_steps(
     g = surface.values(cells[rows], point[:, rows, None] + moves)
     at_point[rows], idle[:, rows[(g[:, 1:] >= g[:, :1]).all(axis=1)]] = g[:, 0], False
     found, deepest = np.zeros(direction.shape), np.zeros(len(cells))
-    for i in np.flatnonzero(idle.any(axis=1)):
-        rows = np.flatnonzero(idle[i])
+    every_variable, every_row = np.nonzero(idle)
+    for part in runs(len(every_row), _MOST_VALUES // (len(point) * len(_OFFSETS))):
+        variables, rows = every_variable[part], every_row[part]
         # A smooth curve that only touches its tangent here is SORM's business.
-        beside = point[:, rows] + 0.05 * (np.arange(len(point)) == i)[:, None]
-        rows = rows[surface.values(cells[rows], beside) == at_point[rows]]
+        beside = point[:, rows] + 0.05 * (np.arange(len(point))[:, None] == variables)
+        level = surface.values(cells[rows], beside) == at_point[rows]
+        variables, rows = variables[level], rows[level]
         radius = distance[rows, None] + _FURTHER
         offsets = _OFFSETS.clip(-radius, radius)
         along = np.minimum(np.sqrt(radius**2 - offsets**2), 0.93 * distance[rows, None])
         u = direction[:, rows, None] * along
-        u[i] = offsets
+        u[variables, np.arange(len(rows))] = offsets
         g = surface.values(cells[rows], u)
         g = np.where((points.reach(cells[rows], u) < 0.94) & (g < 0), g, 0)
-        best = np.arange(len(rows)), g.argmin(axis=1)
-        deeper = g[best] < deepest[rows]
-        found[:, rows[deeper]], deepest[rows[deeper]] = u[:, *best][:, deeper], g[best][deeper]
+        least = g.min(axis=1)
+        order = least.argsort(kind="stable")
+        best = order[np.unique(rows[order], return_index=True)[1]]
+        best = best[least[best] < deepest[rows[best]]]
+        found[:, rows[best]], deepest[rows[best]] = u[:, best, g[best].argmin(axis=1)], least[best]
     return cells[deepest < 0], found[:, deepest < 0], deepest[deepest < 0]

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ..._analysis.fit import Fit, fit
-from ..._files.table import read_readings
+from ..._analysis.fit import fit
+from ..._analysis.fit_record import as_record
+from ..._files.censored import CensoredReadings
+from ..._files.readings import read_readings
 from ..._inputs.base import Distribution
 from ..._inputs.distributions import FAMILIES
+from ..._types import Array
 from .parsing import canonical
 from .schema import Section
 from .sources import Sources
-
-# A result keeps at most this many of a fit's values, evenly spread by rank, for its plot.
-_STORED_READINGS = 2000
 
 
 class ReaderOptions(Section):
@@ -23,6 +23,7 @@ class ReaderOptions(Section):
     encoding: str | None = None
     delimiter: str | None = None
     header_row: int | None = None
+    missing: float | str | list[float | str] | None = None
 
     def reader_options(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ReaderOptions.model_fields}
@@ -37,34 +38,37 @@ class TableSpec(ReaderOptions):
 
 class ReadingsSpec(ReaderOptions):
     file: str
-    column: str
+    column: str | int | list[str | int] | None = None
+    censored: bool = False
 
 
 class FittedSpec(ReadingsSpec):
     dist: str | None = None
+    predictive: bool = False
     basis: str | None = None
 
 
-def readings(spec: ReadingsSpec, sources: Sources) -> Any:
-    return read_readings(sources.path(spec.file), spec.column, **spec.reader_options())
+def _read(spec: ReadingsSpec, sources: Sources) -> Array | CensoredReadings:
+    path = sources.path(spec.file)
+    return read_readings(path, spec.column, censored=spec.censored, **spec.reader_options())
+
+
+def readings(spec: ReadingsSpec, sources: Sources) -> Array:
+    """The values of a measurement. Censored ones refuse to become an array."""
+    return np.asarray(_read(spec, sources))
 
 
 def fitted_input(spec: FittedSpec, sources: Sources) -> tuple[Distribution, dict[str, Any]]:
     """The best distribution, and what a result keeps of the fit."""
     candidates = None if spec.dist is None else [canonical("distribution", spec.dist, FAMILIES)]
-    fitted = fit(readings(spec, sources), candidates)
-    source = f"fitted to {fitted.values.size} readings in {spec.file}, column {spec.column}"
-    return fitted.best, {"source": source, **_stored(fitted)}
-
-
-def _stored(fitted: Fit) -> dict[str, Any]:
-    count = min(fitted.values.size, _STORED_READINGS)
-    ranks = ((np.arange(count) + 0.5) * fitted.values.size / count).astype(int)
-    return {
-        "values": np.sort(fitted.values)[ranks].tolist(),
-        "ranking": [
-            {"name": each.name, "bic": each.bic, "ks": each.ks, "parameters": dict(each.parameters)}
-            for each in fitted.ranking
-        ],
-        "notes": fitted.notes,
-    }
+    fitted = fit(_read(spec, sources), candidates, predictive=spec.predictive)
+    source = f"fitted to {len(fitted.readings)} readings in {spec.file}"
+    if isinstance(spec.column, list):
+        source += f", columns {', '.join(map(str, spec.column))}"
+    elif spec.column is not None:
+        source += f", column {spec.column}"
+    if fitted.readings.censored:
+        source += f", {fitted.readings.censored} of them censored"
+    if spec.predictive:
+        source += ", with the uncertainty of its parameters"
+    return fitted.best, {"source": source, **as_record(fitted)}

@@ -11,7 +11,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from betasurf._errors import BetasurfWarning, InputError
-from betasurf._files.table import read_readings, read_table
+from betasurf._files.readings import read_readings
+from betasurf._files.table import read_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 quick = settings(

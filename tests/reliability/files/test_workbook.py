@@ -13,7 +13,8 @@ import pytest
 
 from betasurf._errors import BetasurfWarning, InputError
 from betasurf._files import workbook
-from betasurf._files.table import read_readings, read_table
+from betasurf._files.readings import read_readings
+from betasurf._files.table import read_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
