@@ -9,7 +9,7 @@ from scipy import special
 from .._algorithms.approximations.input_effects import effect_signs
 from .._algorithms.batching.jobs import map_tiles
 from .._algorithms.design_points.multistart_search import search_block_size
-from .._errors import check_choice
+from .._errors import InputError, check_choice
 from .._execution.pool import open_pool
 from .._methods.form import form
 from .._methods.options import fraction, prepare
@@ -32,7 +32,7 @@ def partial_factors(
     The factor is the design point over the characteristic value for a load, and the inverse for a
     resistance. An input is a load if g falls as the input grows in size at the design point, so a
     negative moment can be one; `partial_factor_role` says which. The factor belongs to the cell's
-    own β. It is NaN for a system, and for an input that does not change g.
+    own β. It is NaN for a system, a field, a Conditional, and an input that does not change g.
 
     Parameters
     ----------
@@ -49,14 +49,21 @@ def partial_factors(
     """
     prepare(problem, ["characteristic", "partial_factor", "partial_factor_role"])
     space, values = problem._space, problem._central("nominal")
+    plain, names = problem._plain_variables, sorted(problem.variables)
     for name, fractile in (fractiles or {}).items():
         check_choice("random input in fractiles:", name, problem.variables)
+        if name not in plain:
+            raise InputError(
+                f"'{name}' is a field or depends on other inputs, so it has no one characteristic "
+                "value. Take it out of fractiles."
+            )
         u = special.ndtri([fraction(f"The fractile of '{name}'", fractile)])
         values[name] = space.marginals[name].from_normal(u)
     with holding_warnings():
         result = form(problem, n_jobs=n_jobs, progress=progress)
     shape = (space.entry_count, *space.shape, 1)
-    table = np.concatenate([np.broadcast_to(values[name], shape) for name in space.names], axis=-1)
+    columns = [values[name] if name in plain else np.nan for name in names]
+    table = np.concatenate([np.broadcast_to(x, shape) for x in columns], axis=-1)
     result["characteristic"] = labelled(problem, {"characteristic": table})["characteristic"]
     ratio = result["design_point"] / result["characteristic"].where(result["characteristic"] != 0)
     signs = labelled(problem, {"sign": _effect_signs(problem, result, n_jobs, progress)})["sign"]
@@ -75,15 +82,20 @@ def partial_factors(
 def _effect_signs(
     problem: Problem, result: xr.Dataset, n_jobs: int | None, progress: bool | None
 ) -> Array:
-    """The sign of ∂g/∂x at each design point, as (entries, *grid, variables)."""
-    space = problem._space
+    """The sign of ∂g/∂x at each design point, as (entries, *grid, random inputs)."""
+    space, names = problem._space, sorted(problem.variables)
     alpha, point = (
-        result[name].sel(variable=space.names).values.reshape(-1, *space.shape, space.dimension)
+        result[name].sel(variable=names).values.reshape(-1, *space.shape, len(names))
         for name in ("alpha", "design_point")
     )
     # α has the opposite sign, unless dependence mixes the other inputs' effects into it.
     if not space.dependence:
         return np.asarray(-np.sign(alpha))
+    if len(problem._plain_variables) < len(names):
+        raise InputError(
+            "Partial factors are not available where correlated inputs stand beside a field or a "
+            "Conditional. Use form, which gives the design point."
+        )
     with open_pool("Partial factors", n_jobs, progress, not problem._vectorized) as pool:
         blocks = tiles(space, search_block_size(space))
         return map_tiles(pool, effect_signs, space, blocks, lambda tile: point[:, *tile])["sign"]

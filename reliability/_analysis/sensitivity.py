@@ -18,6 +18,7 @@ from .._methods.options import prepare
 from .._problem.problem import Problem
 from .._problem.tiling import tiles
 from .._results.build import build_result, labelled
+from .._results.by_input import by_input
 from .._types import Array, Fields
 
 _CHANGE = 1e-4  # of a variable's std, or of a constant's value
@@ -42,7 +43,9 @@ def sensitivity(
 
     The derivatives are those of `form`'s β, also for a system or several design points; α is that
     of the nearest point. They are NaN where a discrete input changes g. A distribution that is not
-    stated by its own two moments is shifted and stretched.
+    stated by its own two moments is shifted and stretched. A field counts as one input, and moves
+    at all its points. A Conditional has no moments to move, and the inputs that it depends on act
+    through it too.
 
     Parameters
     ----------
@@ -59,12 +62,13 @@ def sensitivity(
     """
     prepare(problem, [*_NAMES, *FORM_NAMES])
     options = search_options(None, "batched", step, SearchSettings.max_iterations)
-    constants = [name for name in problem.inputs if name not in problem.variables]
+    constants = problem._constants
     with open_pool("Sensitivity", n_jobs, progress, not problem._vectorized) as pool:
         fields, slopes = _form_and_slopes(pool, problem, constants, SearchSettings(step=step))
-    n = problem._space.dimension
+    n = len(problem.variables)
     by_mean, by_std, by_constant = np.split(slopes, [n, 2 * n], axis=-1)
-    fields |= {"importance": fields["alpha"] ** 2, "dbeta_dmean": by_mean, "dbeta_dstd": by_std}
+    importance = by_input(problem, fields)[0]["alpha"] ** 2
+    fields |= {"importance": importance, "dbeta_dmean": by_mean, "dbeta_dstd": by_std}
     result = build_result(problem, "form", options, fields)
     if constants:
         columns = [
@@ -89,7 +93,7 @@ def _quantities(problem: Problem, constants: list[str]) -> list[_Quantity | None
     """Each variable's mean, then each std, then the constants. None where there are no moments."""
     means: list[_Quantity | None] = []
     stds: list[_Quantity | None] = []
-    for name in problem._space.names:
+    for name in sorted(problem.variables):
         variable: Distribution = problem.inputs[name]
         mean, std, make = variable.mean, variable.std, variable._with_moments
         known = np.all(np.isfinite(mean + std))
@@ -113,7 +117,7 @@ def _form_and_slopes(
         # β must move by much more than its noise. How far a constant must go for that is unknown,
         # so a first try sets the second.
         wanted = float(step_for(noise.max())) / 2
-        moments = 2 * problem._space.dimension
+        moments = 2 * len(problem.variables)
         shares = np.append(np.full(moments, wanted), np.full(len(constants), wanted / 10))
         again, wide = differences(shares)
         if constants:
@@ -138,7 +142,7 @@ def _differences(
         if quantity:
             name, make, value, scale, two_sided = quantity
             low, high = value - share * scale * two_sided, value + share * scale
-            pairs.append([problem._with_input(name, make(x))._space for x in (low, high)])
+            pairs.append([problem._with_inputs({name: make(x)})._space for x in (low, high)])
             widths.append(np.broadcast_to(problem._grid.compact(high - low), (*space.shape, 1)))
         else:
             pairs.append([])

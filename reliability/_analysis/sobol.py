@@ -8,6 +8,7 @@ import xarray as xr
 from .._errors import InputError
 from .._execution.pool import open_pool
 from .._execution.streams import Purpose, settle_seed, stream
+from .._inputs.conditional import Conditional
 from .._methods.options import prepare, whole_number
 from .._problem.mode_scales import size_and_spread
 from .._problem.openturns_view import borrowed_openturns
@@ -32,7 +33,7 @@ def sobol(
     `first_order` is a variable's share alone and `total_order` includes its interactions; each has
     a 95% interval in `_low` and `_high`. They describe the body of g, where α² describes its tail.
     The estimator is Martinez's, which takes samples·(variables + 2) calls. A system's g is the
-    least or greatest of its modes' margins, each divided by its standard deviation.
+    margin of the mode that decides it, each being divided by its standard deviation.
 
     Parameters
     ----------
@@ -52,26 +53,34 @@ def sobol(
     problem._grid.cell(cell)
     part = problem.sel(**cell)
     space, seed = part._space.flat(), settle_seed(seed)
-    n = space.dimension
-    samples = whole_number("samples", samples, 100, _MOST_VALUES // (n + 2))
+    names = sorted(part.variables)
+    n = len(names)
+    samples = whole_number("samples", samples, 100, _MOST_VALUES // (space.dimension + 2))
     if space.dependence:
         raise InputError("Sobol' indices need independent inputs. Leave out the correlation.")
-    first, second = stream(seed, Purpose.SOBOL).standard_normal((2, n, samples))
+    for name in (name for name in names if isinstance(part.inputs[name], Conditional)):
+        raise InputError(
+            f"Sobol' indices need independent inputs, and '{name}' depends on others. Use "
+            "sensitivity."
+        )
+    first, second = stream(seed, Purpose.SOBOL).standard_normal((2, space.dimension, samples))
+    # All the terms of a field change together, so that it gets one index.
+    owners = np.repeat(range(n), [len(part._computed.variables_of(name)) for name in names])
     # The design that OpenTURNS expects: A, B, and then A with each column from B in turn.
     from_second = [np.zeros(n, bool), np.ones(n, bool), *np.eye(n, dtype=bool)]
     margins = np.empty((space.entry_count, n + 2, samples))
     with open_pool("Sobol' indices", n_jobs, progress, not problem._vectorized):
         for block, taken in enumerate(from_second):
-            values = space.physical(np.where(taken[:, None], second, first))
+            values = space.physical(np.where(taken[owners, None], second, first))
             for entry, g in enumerate(space.mode_margins(values, "raise")):
                 margins[entry, block] = g
     if space.system:
         margins[-1] = space.combine([_standardised(g) for g in margins[:-1]])
     indices = np.stack([_indices(g, n) for g in margins], axis=1)
-    names = [f"{order}_order{end}" for order in ("first", "total") for end in ("", "_low", "_high")]
+    kinds = [f"{order}_order{end}" for order in ("first", "total") for end in ("", "_low", "_high")]
     shape = (space.entry_count, *part._space.shape, n)
     result = labelled(
-        part, {name: x.reshape(shape) for name, x in zip(names, indices, strict=True)}
+        part, {name: x.reshape(shape) for name, x in zip(kinds, indices, strict=True)}
     )
     result.attrs = describe(
         part, "sobol", {"samples": samples, "cell": {k: str(v) for k, v in cell.items()}}, seed

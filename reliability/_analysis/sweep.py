@@ -8,11 +8,13 @@ import xarray as xr
 from .._errors import InputError, check_choice
 from .._execution.streams import settle_seed
 from .._inputs.base import Distribution
+from .._inputs.conditional import Conditional
 from .._inputs.parameters import as_parameter
 from .._methods.compare import plan_methods, run_method
 from .._methods.options import fraction, prepare
 from .._problem.problem import Problem
 from .._status import warn_of_status
+from .._user_model.formula import Formula
 
 _KEPT = ("pf", "beta", "status", "calls", "pf_low", "pf_high", "cov")
 _LEVELS = ["low", "high"]
@@ -38,7 +40,8 @@ def sweep(
     Parameters
     ----------
     inputs
-        Names, or a mapping from names to ``(low, high)``. By default all inputs.
+        Names, or a mapping from names to ``(low, high)``. By default all that are not computed
+        from others.
     change
         The relative change each way, for inputs given without values.
     method, seed, n_jobs, progress, **options
@@ -54,11 +57,14 @@ def sweep(
     prepare(problem, ["input", "level", "value", "beta_base"])
     plan, seed = plan_methods([method], options)[method], settle_seed(seed)
     change = fraction("change", change)
-    names = [inputs] if isinstance(inputs, str) else list(inputs or problem.inputs)
+    movable = [n for n, x in problem.inputs.items() if not isinstance(x, Formula | Conditional)]
+    names = [inputs] if isinstance(inputs, str) else list(inputs or movable)
     inputs = inputs or None
     cases = {}
     for name in dict.fromkeys(names):
         check_choice("input to sweep:", name, problem.inputs)
+        if name not in movable:
+            raise InputError(f"'{name}' is computed from other inputs. Sweep those in its place.")
         given = problem.inputs[name]
         centre = given.mean if isinstance(given, Distribution) else given
         ends: Any = [centre - change * abs(centre), centre + change * abs(centre)]
@@ -93,10 +99,10 @@ def sweep(
 def _changed(problem: Problem, name: str, value: Any) -> Problem:
     given, value = problem.inputs[name], as_parameter(f"The swept value of '{name}'", value)
     if not isinstance(given, Distribution):
-        return problem._with_input(name, value)
+        return problem._with_inputs({name: value})
     moved = (given.mean != 0) & (value != 0)
     stretch = xr.where(moved, abs(value / xr.where(moved, given.mean, 1.0)), 1.0)
     try:
-        return problem._with_input(name, given._with_moments(value, given.std * stretch))
+        return problem._with_inputs({name: given._with_moments(value, given.std * stretch)})
     except InputError as error:
         raise InputError(f"Sweeping '{name}': {error} Give it a narrower range.") from error

@@ -1,9 +1,11 @@
 """Numbers that may be swept: checking them and showing them."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from math import prod
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import xarray as xr
@@ -16,6 +18,22 @@ Parameter: TypeAlias = float | xr.DataArray
 
 MAX_CELLS = 20_000_000
 
+_sampled: ContextVar[bool] = ContextVar("sampled", default=False)
+
+
+@contextmanager
+def sampled_parameters() -> Iterator[None]:
+    """Let distributions take plain arrays, which hold a parameter's value in each sample."""
+    token = _sampled.set(True)
+    try:
+        yield
+    finally:
+        _sampled.reset(token)
+
+
+def parameters_are_sampled() -> bool:
+    return _sampled.get()
+
 
 def as_parameter(label: str, value: object, *, finite: bool = True) -> Parameter:
     """A float, or a DataArray of floats with a coordinate on every dimension."""
@@ -24,9 +42,11 @@ def as_parameter(label: str, value: object, *, finite: bool = True) -> Parameter
         value = xr.DataArray(plain_labels(value.variable), value.coords, name=value.name)
     if isinstance(value, xr.DataArray | np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
-    parameter: Parameter
+    parameter: Any
     if isinstance(value, Real):
         parameter = float(value)
+    elif isinstance(value, np.ndarray) and _sampled.get():
+        parameter = np.asarray(value, dtype=float)
     elif isinstance(value, xr.DataArray) and value.dtype.kind in "biuf":
         if value.size == 0:
             raise InputError(f"{label} is empty. Give it at least one value.")
@@ -42,7 +62,7 @@ def as_parameter(label: str, value: object, *, finite: bool = True) -> Parameter
         raise InputError(f"{label} must be a number or a DataArray; got {value!r}.")
     valid = np.isfinite(parameter) if finite else ~np.isnan(parameter)
     require(valid, parameter, f"{label} must be a finite number")
-    return parameter
+    return cast(Parameter, parameter)
 
 
 def _plainly_labelled(label: str, array: xr.DataArray) -> xr.DataArray:
@@ -68,7 +88,8 @@ def require(holds: Any, shown: Parameter, message: str) -> None:
     if np.all(holds):
         return
     if not isinstance(holds, xr.DataArray):
-        raise InputError(f"{message}; got {float(shown):g}.")
+        holding, values = np.broadcast_arrays(holds, shown)
+        raise InputError(f"{message}; got {values.flat[holding.argmin()]:g}.")
     index = dict(zip(holds.dims, np.unravel_index(holds.values.argmin(), holds.shape), strict=True))
     value = xr.DataArray(shown).broadcast_like(holds).isel(index).item()
     cell = ", ".join(f"{dim} = {holds[dim].values[i]}" for dim, i in index.items())

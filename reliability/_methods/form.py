@@ -21,6 +21,7 @@ Engine: TypeAlias = Literal["batched", "openturns"]
 
 FORM_NAMES = ("alpha", "design_point", "variable")
 _OPENTURNS_BLOCK = 16
+_MOST_FOR_CURVATURES = 400
 
 
 def form(
@@ -88,6 +89,11 @@ def solve(
 ) -> Fields:
     """FORM's arrays, or SORM's if the options name a formula."""
     prepare(problem, FORM_NAMES)
+    if "formula" in options and (count := problem._space.dimension) > _MOST_FOR_CURVATURES:
+        raise InputError(
+            f"The curvatures of {count:,} variables would take about {count**2:,} calls in each "
+            f"cell; SORM's limit is {_MOST_FOR_CURVATURES} variables. Use estimate."
+        )
     settings = SearchSettings(options["multistart"], options["step"], options["max_iterations"])
     space, formula = problem._space, options.get("formula")
     solve_mode, cells = approximate_mode, search_block_size(space)

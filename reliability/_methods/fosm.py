@@ -1,7 +1,7 @@
 """The mean-value first-order second-moment method."""
 
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -11,6 +11,7 @@ from .._algorithms.moments.linearisation import Moments
 from .._algorithms.moments.second_moment_index import KINDS, second_moment_indices
 from .._errors import InputError, check_choice
 from .._execution.pool import open_pool
+from .._problem.computed_inputs import finite_moments
 from .._problem.problem import Problem
 from .._problem.tiling import tiles
 from .._results.build import build_result
@@ -49,12 +50,13 @@ def fosm(
     """
     check_choice("kind", kind, [*KINDS, None])
     prepare(problem)
-    space = problem._space
+    linear = problem._by_two_moments("mean")
+    space = linear._space
     with open_pool("FOSM", n_jobs, progress, not problem._vectorized) as pool:
         kernel = partial(second_moment_indices, kind)
         cells = 1_000_000 // space.dimension**2 + 1
         fields = map_tiles(
-            pool, kernel, space, tiles(space, min(cells, 4096)), _moments(problem).tile
+            pool, kernel, space, tiles(space, min(cells, 4096)), _moments(linear).tile
         )
     for mode, unsuited in zip(space.modes, fields.pop("not_positive"), strict=False):
         if unsuited.all():
@@ -66,12 +68,10 @@ def fosm(
 
 
 def _moments(problem: Problem) -> Moments:
-    means, stds = {}, {}
-    for name in problem._space.names:
-        variable: Any = problem.inputs[name]
-        means[name], stds[name] = map(problem._grid.compact, (variable.mean, variable.std))
-        if not np.isfinite(means[name] + stds[name]).all():
-            raise InputError(
-                f"Input '{name}' has no finite mean and std, which FOSM needs. Use form."
-            )
+    names = problem._space.names
+    # What a field or a Conditional is made of is standard normal.
+    means, stds = dict.fromkeys(names, np.zeros(())), dict.fromkeys(names, np.ones(()))
+    for name in problem._plain_variables:
+        moments = finite_moments(name, problem.inputs[name])
+        means[name], stds[name] = map(problem._grid.compact, moments)
     return Moments(means, stds, problem._pearson())

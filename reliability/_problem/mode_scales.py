@@ -13,8 +13,8 @@ from .._types import Array
 from .space import Space
 
 SCALE_SAMPLES = 32
-# A mode without spread is put this far from failure, so that it hides no other mode's slope.
-_FLAT_MODE_DISTANCE = {"series": 100.0, "parallel": 1.0}
+# Unless all must fail, a mode without spread is put this far from failure, to hide no other's slope.
+_FLAT_IN_SERIES = 100.0
 
 
 def in_common_units(space: Space) -> Space:
@@ -22,10 +22,10 @@ def in_common_units(space: Space) -> Space:
     if space.system is None:
         return space
     u = stream(0, Purpose.PROBES, 1).standard_normal((space.dimension, SCALE_SAMPLES))
-    scales = []
+    scales, flat = [], 1.0 if space.system == "parallel" else _FLAT_IN_SERIES
     for g in space.mode_margins(space.physical(u), "keep"):
         size, spread = size_and_spread(np.broadcast_to(g, (*space.shape, SCALE_SAMPLES)))
-        scales.append(np.where(spread > 0, spread, size / _FLAT_MODE_DISTANCE[space.system]))
+        scales.append(np.where(spread > 0, spread, size / flat))
     return replace(space, scales=tuple(scales))
 
 

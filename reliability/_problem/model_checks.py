@@ -5,11 +5,11 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from .._errors import ModelError
+from .._errors import InputError, ModelError
 from .._types import Array, Indices
 from .._user_model.checks import refuse_mixed_cells, refuse_mixing
 from .._user_model.limit_state import LimitState
-from .._user_model.messages import ON_ERROR_ADVICE, axis_advice, list_doubt
+from .._user_model.messages import ON_ERROR_ADVICE, SCALAR_ADVICE, axis_advice, field_advice
 from .space import Space, Values
 
 _POINTS = 8
@@ -40,23 +40,44 @@ def refuse_mixed_points(space: Space) -> None:
                 refuse_mixed_cells(mode, values, swept)
 
 
-def doubts_about_returns(space: Space) -> list[str]:
-    """Warnings about what each mode returns. One that raises wherever it is tried is refused."""
+def trial_values(space: Space) -> Iterator[Values]:
+    """The median of the first cell, and then points scattered over the grid."""
     cells = np.linspace(0, space.size - 1, _POINTS).astype(int)
     points = np.hstack([np.zeros((space.dimension, 1)), _spread_out(space.dimension, _POINTS - 1)])
-    doubts = []
+    for cell, u in zip(cells, points.T, strict=True):
+        yield space.take(np.array([cell])).physical(u[:, None])
+
+
+def refuse_always_raising(space: Space) -> None:
+    """Refuse a function that raises wherever it is tried."""
     for mode in space.modes:
-        for cell, u in zip(cells, points.T, strict=True):
-            values = space.take(np.array([cell])).physical(u[:, None])
+        for values in trial_values(space):
             with suppress(ModelError):
-                returned = mode.returned_at(values)
+                mode.returned_at(values)
                 break
         else:
             with _blaming_axes(space, mode):
-                returned = _returned_or_refused(mode, values)
-        if isinstance(returned, list) and len(returned) == 2:
-            doubts.append(list_doubt(mode.label))
-    return doubts
+                _returned_or_refused(mode, values)
+
+
+def broadcasts_fields(space: Space, mode: LimitState) -> bool:
+    """Whether g is the same when its fields have several axes behind their points."""
+    assert mode.composed
+    values = space.take(np.array([0])).physical(_spread_out(space.dimension, 6) / 3)
+    terms = {name for field in mode.composed.fields for name in field.needs}
+    rows = {name: np.broadcast_to(x, (1, 6))[0] for name, x in values.items()}
+    for shape, shared in (((2, 3), False), ((2, 1, 3), False), ((2, 3), True)):
+        given = {
+            name: x[:3] if shared and name in terms else x.reshape(shape)
+            for name, x in rows.items()
+        }
+        try:
+            flat, whole = (own.margin(given) for own in (mode, mode.broadcasting()))
+        except ModelError:
+            return False
+        if not np.allclose(flat, whole, 1e-9, 0, equal_nan=True):
+            return False
+    return True
 
 
 def _returned_or_refused(mode: LimitState, values: Values) -> object:
@@ -105,11 +126,14 @@ def _swept_arguments(space: Space, mode: LimitState) -> list[str]:
 
 @contextmanager
 def _blaming_axes(space: Space, mode: LimitState) -> Iterator[None]:
-    """Add to an error that may come from taking a swept input for a vector."""
+    """Add to an error from taking a swept input for a vector, or a field for none."""
     try:
         yield
     except ModelError as error:
         swept, cause = _swept_arguments(space, mode), error.__cause__
+        if mode.fields and not isinstance(cause, ArithmeticError | InputError):
+            message = str(error).removesuffix(SCALAR_ADVICE)
+            raise ModelError(f"{message.strip()} {field_advice(mode.fields)}") from cause
         if swept and (
             cause is None or isinstance(cause, _NOT_A_VECTOR) or _takes_the_grid(space, mode)
         ):

@@ -2,8 +2,9 @@
 
 import html
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
 from typing import Any, Literal, Self
@@ -13,19 +14,22 @@ from numpy.typing import ArrayLike
 
 from .._errors import BetasurfWarning, InputError, check_choice
 from .._inputs.base import Distribution
-from .._inputs.families import Marginal
-from .._inputs.foreign import as_input
 from .._inputs.parameters import Parameter, pick, show_parameter
 from .._status import warnings_are_held
 from .._types import Array, Function
-from .._user_model.arguments import bind, check_range, named_parameters, refuse_unused
+from .._user_model.arguments import bind, check_range, taken_inputs
+from .._user_model.formula import Formula
+from .._user_model.limit_state import LimitState
 from .._user_model.raised import OnError
+from .computed_inputs import ComputedInputs, as_stated, by_two_moments, refuse_unused_inputs
 from .correlation import correlation_pairs
 from .grid import Grid
-from .model_checks import doubts_about_returns, refuse_mixed_points
+from .model_checks import refuse_always_raising, refuse_mixed_points
+from .modes import FirstCalls, first_calls, labelled_functions
 from .nataf import Pairs, copula_dependence, copula_pearson, nataf_dependence
 from .openturns_view import CountedMargin, failure_event
 from .space import Space
+from .systems import System, check_system, doubts_about_system, is_redundant, read_system
 
 
 class Problem:
@@ -35,13 +39,17 @@ class Problem:
     ----------
     limit_state
         A function of named inputs that returns a margin g, or a pair ``(resistance, load)`` for
-        g = R − S. Failure is g ≤ 0. Or a mapping from the names of modes to such functions.
+        g = R − S. Failure is g ≤ 0. It may be a `formula`. For several modes, the function
+        returns a dict of those; or give a mapping from the modes' names to such functions.
     inputs
         By name: numbers, DataArrays, distributions, frozen ``scipy.stats`` distributions or
-        OpenTURNS marginals. The grid is the broadcast of every DataArray among them.
+        OpenTURNS marginals. A `formula` is a quantity derived from other inputs. The grid is the
+        broadcast of every DataArray among them.
     system
-        How modes combine: ``"series"`` fails when any does, ``"parallel"`` when all do. With
-        None they stand side by side and results have no ``"system"`` entry.
+        How modes combine: ``"series"`` fails when any does, ``"parallel"`` when all do.
+        Cut sets, as in ``[["a", "b"], ["c"]]``, fail when all the modes of any one set do, and
+        ``{"at_least": 2}`` when that many modes do. With None they stand side by side and results
+        have no ``"system"`` entry.
     correlation
         Pearson correlations in physical space, as in ``{("R", "S"): 0.8}``. Or a DataFrame whose
         rows and columns name the inputs, or a matrix in the order of the random inputs.
@@ -64,29 +72,35 @@ class Problem:
         limit_state: Function | Mapping[str, Function],
         inputs: Mapping[str, Any],
         *,
-        system: Literal["series", "parallel"] | None = "series",
+        system: Literal["series", "parallel"]
+        | Sequence[Sequence[str]]
+        | Mapping[str, int]
+        | None = "series",
         correlation: Mapping[tuple[str, str], Parameter] | ArrayLike | None = None,
         copula: Any = None,
         vectorized: bool = True,
     ) -> None:
         if not isinstance(inputs, Mapping):
             raise InputError("inputs must be a dict from argument names to values.")
-        check_choice("system", system, ["series", "parallel", None])
-        functions = _labelled_functions(limit_state, system)
-        refuse_unused(functions.values(), inputs)
-        self._modes = tuple(bind(label, f, inputs, vectorized) for label, f in functions.items())
-        self._mode_names = list(limit_state) if isinstance(limit_state, Mapping) else []
-        self._system = system if self._mode_names else None
-        self._vectorized = vectorized
-        self._copula = copula
-        self._inputs = {name: as_input(name, value) for name, value in inputs.items()}
-        self._correlation = correlation_pairs(correlation, self.variables)
-        if self._correlation and copula is not None:
-            raise InputError("Give either correlation or copula, not both.")
+        check_system(system)
+        self._functions = labelled_functions(limit_state)
+        refuse_unused_inputs(self._functions.values(), inputs)
+        for label, function in self._functions.items():
+            taken_inputs(label, function, inputs)
+        self._limit_state = dict(limit_state) if isinstance(limit_state, Mapping) else limit_state
+        self._stated_system, self._vectorized, self._copula = system, vectorized, copula
+        # Filled by the first call of the model, and shared with the problem's parts.
+        self._called: list[FirstCalls] = []
+        self._state({name: as_stated(name, value) for name, value in inputs.items()})
+        self._computed.check_formulas(self._functions)
+        self._correlation = self._correlation_pairs(correlation)
         self._grid = self._new_grid()
-        self._space = self._new_space()
+        self._bare = self._new_space()
         central = self._central()
-        doubts = (doubt for mode in self._modes for doubt in check_range(mode, central))
+        doubts = [doubt for mode in self._bare.modes for doubt in check_range(mode, central)]
+        # Only such a system needs the modes now, which may take a call of the model.
+        if is_redundant(system) and self._system:
+            doubts += doubts_about_system(system, self._mode_names)
         self._doubts = list(dict.fromkeys(doubts))
         for doubt in self._doubts:
             warnings.warn(doubt, BetasurfWarning, stacklevel=2)
@@ -108,6 +122,20 @@ class Problem:
         """The length of each axis of the grid."""
         return dict(zip(self._grid.dims, self._grid.shape, strict=True))
 
+    def replace(self, /, **inputs: Any) -> "Problem":
+        """The same problem with these inputs changed, as in ``replace(fy=400)``.
+
+        Derived quantities and conditional inputs follow. A new axis enlarges the grid.
+        """
+        return Problem(
+            self._limit_state,
+            self._stated | inputs,
+            system=self._stated_system,
+            correlation=self._correlation,
+            copula=self._copula,
+            vectorized=self._vectorized,
+        )
+
     def sel(self, /, **labels: Any) -> Self:
         """The problem on part of its grid.
 
@@ -118,34 +146,41 @@ class Problem:
             dim: self._grid.selection(dim, wanted) for dim, wanted in labels.items()
         }
         part = copy(self)
-        part._inputs = {
-            name: x._at(positions) if isinstance(x, Distribution) else pick(x, positions)
-            for name, x in self._inputs.items()
-        }
+        part._state(
+            {
+                name: x._at(positions) if isinstance(x, Distribution) else pick(x, positions)
+                for name, x in self._stated.items()
+            }
+        )
         part._correlation = {pair: pick(rho, positions) for pair, rho in self._correlation.items()}
         part._grid = part._new_grid()
-        part._space = part._new_space()
+        part._bare = part._new_space()
         return part
 
     def to_openturns(self, /, **cell: Any) -> Any:
         """One cell as an OpenTURNS event, chosen by its labels: ``to_openturns(time=50)``.
 
         The event's inputs are the problem's variables in standard normal space, where OpenTURNS'
-        solvers are indifferent to units. With modes, `mode` picks one; the default is the system.
+        solvers are indifferent to units. A field gives several: the independent terms that it is
+        made of. With modes, `mode` picks one; the default is the system.
         """
         space = self._one_cell(cell)
         refuse_mixed_points(self._space)
-        order = np.argsort(space.positions([n for n in self.variables if n in space.marginals]))
-        margin = partial(_margin_in_order, space, order)
+        every = (term for name in self.variables for term in self._computed.variables_of(name))
+        names = [name for name in every if name in space.marginals]
+        margin = partial(_margin_in_order, space, np.argsort(space.positions(names)))
         function = CountedMargin(margin, space.dimension).function()
-        function.setInputDescription([n for n in self.variables if n in space.marginals])
+        function.setInputDescription(names)
         return failure_event(function)
 
     def __repr__(self) -> str:
-        modes = zip(self._mode_names or [""], self._modes, strict=True)
-        title = ", ".join(name or _name(mode.function) for name, mode in modes)
+        # Showing a problem must not run its model.
+        is_known = isinstance(self._limit_state, Mapping) or bool(self._called)
+        system = self._system if is_known else None
+        title = ", ".join(self._mode_names if is_known else []) or _name(self._limit_state)
         axes = " × ".join(f"{dim} ({length})" for dim, length in self.sizes.items())
-        lines = [f"Problem: {title}" + (f" in {self._system}" if self._system else "")]
+        link = " in " if isinstance(system, str) else "; "
+        lines = [f"Problem: {title}" + (f"{link}{system}" if system else "")]
         lines.append(f"  cells: {axes or 1}")
         lines += [f"  {name} = {text}" for name, text in self._input_texts().items()]
         lines += [f"  {text}" for text in self._dependence_texts()]
@@ -157,12 +192,79 @@ class Problem:
     def _try_model(self, on_error: OnError) -> None:
         """Refuse a limit state that no method could trust, and warn of a doubtful one."""
         refuse_mixed_points(self._space.with_policy(on_error))
-        untried = self._return_doubts is None
-        if self._return_doubts is None:
-            self._return_doubts = doubts_about_returns(self._space)
+        if self._first_calls.raised:
+            self._called.clear()
+            refuse_always_raising(self._bare)
+        untried, self._return_doubts = self._return_doubts is None, self._first_calls.doubts
         if untried or not warnings_are_held():
             for doubt in self._return_doubts:
                 warnings.warn(doubt, BetasurfWarning, stacklevel=4)
+
+    def _state(self, stated: dict[str, Any]) -> None:
+        self._stated, self._computed = stated, ComputedInputs(stated)
+        self._inputs = self._computed.inputs
+
+    @property
+    def _first_calls(self) -> FirstCalls:
+        if not self._called:
+            self._called.append(first_calls(self._bare))
+        return self._called[0]
+
+    @property
+    def _mode_names(self) -> list[str]:
+        given = self._limit_state
+        return list(given if isinstance(given, Mapping) else self._first_calls.keys)
+
+    @property
+    def _system(self) -> System | None:
+        names = self._mode_names
+        if not names and self._first_calls.raised and is_redundant(self._stated_system):
+            refuse_always_raising(self._bare)
+        return read_system(self._stated_system, names)
+
+    @property
+    def _space(self) -> Space:
+        """`_bare` with the modes and the system, which the model may have to be called for."""
+        bare, calls = self._bare, self._first_calls
+        made = vars(self).get("_made")
+        if made is None or made[0] is not bare or made[1] is not calls:
+            space = replace(bare, modes=calls.applied(bare.modes), system=self._system)
+            made = self._made = bare, calls, space
+        return made[2]
+
+    @property
+    def _constants(self) -> list[str]:
+        """The names of the inputs that are numbers or axes."""
+        return [n for n, x in self._inputs.items() if not isinstance(x, Distribution | Formula)]
+
+    @property
+    def _plain_variables(self) -> list[str]:
+        """The random inputs that have a distribution of their own, and one value."""
+        computed = {step.name for step in self._computed.steps}
+        return [name for name in self.variables if name not in computed]
+
+    def _bind(self, label: str, function: Function, known: Collection[str] = ()) -> LimitState:
+        """A function of this problem's inputs. Those in `known` are given, and not computed."""
+        steps = [step for step in self._computed.steps if step.name not in known]
+        return bind(label, function, self._inputs, self._vectorized, steps)
+
+    def _correlation_pairs(self, correlation: Any) -> dict[tuple[str, str], Parameter]:
+        plain = self._plain_variables
+        named = (
+            correlation
+            if isinstance(correlation, Mapping)
+            else [getattr(correlation, "columns", ())]
+        )
+        for name in (x for pair in named if isinstance(pair, Iterable) for x in pair):
+            if name in self.variables and name not in plain:
+                raise InputError(
+                    f"'{name}' is a field or depends on other inputs, so it cannot also have a "
+                    "correlation. Let a random input that both depend on link them."
+                )
+        pairs = correlation_pairs(correlation, plain)
+        if pairs and self._copula is not None:
+            raise InputError("Give either correlation or copula, not both.")
+        return pairs
 
     def _new_grid(self) -> Grid:
         if not self.variables:
@@ -174,45 +276,49 @@ class Problem:
         for name, value in self._inputs.items():
             if isinstance(value, Distribution):
                 parameters |= {f"the {key} of '{name}'": p for key, p in value._stated.items()}
-            else:
+            elif not isinstance(value, Formula):
                 parameters[f"input '{name}'"] = value
         parameters |= {f"the correlation {pair}": rho for pair, rho in self._correlation.items()}
         return Grid(parameters)
 
     def _new_space(self) -> Space:
         grid = self._grid
-        marginals, constants = {}, {}
-        for name, value in sorted(self._inputs.items()):
-            if isinstance(value, Distribution):
-                marginals[name] = Marginal(
-                    value._family, tuple(map(grid.compact, value._parameters))
-                )
-            else:
-                constants[name] = grid.compact(value)
+        marginals, constants = self._computed.arrays(grid)
         dependence = None
         if self._copula is not None:
-            dependence = copula_dependence(self._copula, tuple(self.variables))
+            dependence = copula_dependence(self._copula, tuple(self._plain_variables))
         elif self._correlation:
             dependence = nataf_dependence(self._pearson(), marginals, grid.locate)
-        return Space(grid.shape, marginals, constants, dependence, self._modes, self._system)
+        # Copies share their functions where they can, so that workers check each only once.
+        modes = self._bare.modes if "_bare" in vars(self) and not self._computed.parents else ()
+        if not modes or self._computed.steps:
+            modes = tuple(self._bind(label, f) for label, f in self._functions.items())
+        return Space(grid.shape, marginals, constants, dependence, modes, None)
 
-    def _with_input(self, name: str, value: Parameter | Distribution) -> Self:
-        """A copy on the same grid with one input changed, and not checked for range again."""
+    def _with_inputs(self, inputs: Mapping[str, Any]) -> Self:
+        """A copy on the same grid with some inputs changed, and not checked for range again."""
         changed = copy(self)
-        changed._inputs = self._inputs | {name: value}
-        changed._space = changed._new_space()
+        changed._state(self._stated | dict(inputs))
+        changed._bare = changed._new_space()
         return changed
+
+    def _by_two_moments(self, centre: str) -> Self:
+        """With every field and Conditional normal about its "mean" or "nominal" value."""
+        computed = set(self.variables) - set(self._plain_variables)
+        changed = {name: by_two_moments(name, self._inputs[name], centre) for name in computed}
+        return self._with_inputs(changed) if changed else self
 
     def _pearson(self) -> Pairs:
         if self._copula is not None:
-            return copula_pearson(self._copula, tuple(self.variables), self._space.marginals)
+            return copula_pearson(self._copula, tuple(self._plain_variables), self._bare.marginals)
         return {pair: self._grid.compact(rho) for pair, rho in self._correlation.items()}
 
     def _central(self, statistic: str = "mean") -> dict[str, Array]:
-        """Each input's mean or nominal value; the median where there is none."""
-        central = dict(self._space.constants)
-        for name, marginal in self._space.marginals.items():
-            value = self._grid.compact(getattr(self._inputs[name], statistic))
+        """Each variable's mean or nominal value; the median where there is none."""
+        central, plain = dict(self._bare.constants), self._plain_variables
+        for name, marginal in self._bare.marginals.items():
+            stated = getattr(self._inputs[name], statistic) if name in plain else np.nan
+            value = self._grid.compact(stated)
             central[name] = value if np.isfinite(value).all() else marginal.from_normal(np.zeros(1))
         return central
 
@@ -230,9 +336,10 @@ class Problem:
         return space.take(np.array([self._grid.cell(labels)]))
 
     def _input_texts(self) -> dict[str, str]:
+        constants = self._constants
         return {
-            name: repr(value) if isinstance(value, Distribution) else show_parameter(value)
-            for name, value in self._inputs.items()
+            name: show_parameter(value) if name in constants else repr(value)
+            for name, value in self._stated.items()
         }
 
     def _dependence_texts(self) -> list[str]:
@@ -249,22 +356,5 @@ def _margin_in_order(space: Space, order: Any, u: Array) -> Array:
     return space.margin(u[order], "raise")
 
 
-def _name(function: Function) -> str:
+def _name(function: object) -> str:
     return str(getattr(function, "__name__", type(function).__name__))
-
-
-def _labelled_functions(limit_state: Any, system: str | None) -> dict[str, Function]:
-    """Each function under the words that messages call it by."""
-    if not isinstance(limit_state, Mapping):
-        if system == "parallel":
-            raise InputError("A parallel system needs modes: give a dict of limit states.")
-        functions = {"The limit state": limit_state}
-    elif not limit_state:
-        raise InputError("The dict of modes is empty. Give at least one limit state.")
-    elif "system" in limit_state or not all(isinstance(name, str) for name in limit_state):
-        raise InputError("Modes need names as text, other than 'system'. Rename the mode.")
-    else:
-        functions = {f"The limit state '{name}'": f for name, f in limit_state.items()}
-    for label, function in functions.items():
-        named_parameters(label, function)
-    return functions

@@ -2,22 +2,25 @@
 
 Arrays have the cells' axes first and one axis of samples last. A parameter is 0-d, or has length 1
 on every axis that it does not depend on, so that no term is computed more often than it varies.
+
+A conditional input is a standard normal variable here, and a random field several. The limit states
+make those inputs' values.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from math import prod
-from typing import Literal, Self
+from typing import Literal, Self, cast
 
 import numpy as np
 
 from .._inputs.families import Marginal, normal_draws
 from .._types import Array, Indices
 from .._user_model.checks import refuse_nan
-from .._user_model.limit_state import LimitState
+from .._user_model.limit_state import LimitState, margins_of
 from .._user_model.raised import RAISED, OnError, has_raised
 from .dependence import Dependence, ShiftedDependence
+from .systems import System, combine
 
 Values = dict[str, Array]
 Tile = tuple[slice, ...]
@@ -36,7 +39,7 @@ class Space:
     constants: Mapping[str, Array]
     dependence: Dependence | ShiftedDependence | None
     modes: tuple[LimitState, ...]
-    system: str | None
+    system: System | None
     # What each mode's g is divided by in the system's. See `in_common_units`.
     scales: tuple[Array, ...] = ()
     # Given evidence: ln of the density over φ at points u. Only lines and guards weigh by it.
@@ -79,6 +82,15 @@ class Space:
             modes=(mode,),
             system=None,
             scales=(),
+        )
+
+    def of_modes(self, modes: Sequence[int]) -> Self:
+        """The space in which these modes must all fail, over all the variables."""
+        return replace(
+            self,
+            modes=tuple(self.modes[i] for i in modes),
+            system="parallel" if len(modes) > 1 else None,
+            scales=tuple(self.scales[i] for i in modes if self.scales and len(modes) > 1),
         )
 
     def with_policy(self, on_error: OnError) -> Self:
@@ -164,7 +176,7 @@ class Space:
 
     def mode_margins(self, values: Values, on_nan: OnNan) -> list[Array]:
         """Each mode's g, in its own broadcast shape. Unless it raises, NaN is left in."""
-        margins = [mode.margin(values, trial=on_nan == "keep") for mode in self.modes]
+        margins = margins_of(self.modes, values, trial=on_nan == "keep")
         if on_nan == "raise":
             for mode, g in zip(self.modes, margins, strict=True):
                 refuse_nan(mode, g, values, _NAN_ADVICE)
@@ -178,7 +190,7 @@ class Space:
                     np.where(has_raised(g), RAISED, g / scale)
                     for g, scale in zip(margins, self.scales, strict=True)
                 ]
-        return reduce(np.fmax if self.system == "parallel" else np.minimum, margins)
+        return cast(Array, combine(self.system, margins))
 
     def entry_margins(self, values: Values, on_nan: OnNan) -> list[Array]:
         """g of each mode and then of the system. Failure is `not g > 0`, which includes NaN."""

@@ -17,6 +17,7 @@ from .._problem.dependence import CopulaDependence
 from .._problem.problem import Problem
 from .._status import Route, Status, warn_of_status
 from .._types import Fields
+from .by_input import by_input
 from .system_order import keep_system_in_order
 
 FORMAT_VERSION = 1
@@ -74,7 +75,7 @@ def refuse_reserved_axes(problem: Problem, names: Iterable[str]) -> None:
 
 
 def labelled(problem: Problem, fields: Fields) -> xr.Dataset:
-    """Label arrays of shape (entries, *grid), or (entries, *grid, variables) in `Space` order."""
+    """Label arrays of shape (entries, *grid), or (entries, *grid, random inputs by alphabet)."""
     grid, modes = problem._grid, problem._entry_names
     coords: dict[str, Any] = {"mode": modes} if modes else {}
     coords |= grid.coords
@@ -84,7 +85,7 @@ def labelled(problem: Problem, fields: Fields) -> xr.Dataset:
         if values.ndim > len(dims):
             dims.append("variable")
             coords["variable"] = problem.variables
-            values = values[..., problem._space.positions(problem.variables)]
+            values = values[..., np.argsort(np.argsort(problem.variables))]
         if name in _TEXTS:
             values = np.array(_TEXTS[name], dtype=object)[values]
         attrs = {"long_name": _LONG_NAMES[name]} if name in _LONG_NAMES else {}
@@ -98,7 +99,7 @@ def describe(
     """The attributes of a result. They hold nothing that varies between two runs with one seed."""
     units = {
         name: entry[0]
-        for mode in problem._modes
+        for mode in problem._space.modes
         for name, entry in getattr(mode.function, "glossary", {}).items()
     }
     attrs: dict[str, Any] = {
@@ -107,7 +108,7 @@ def describe(
         "inputs": json.dumps(problem._input_texts(), ensure_ascii=False),
         "input_units": json.dumps(units, ensure_ascii=False),
         "dependence": json.dumps(problem._dependence_texts(), ensure_ascii=False),
-        "system": problem._system or "none",
+        "system": str(problem._system or "none"),
         "warnings": json.dumps(
             problem._doubts + (problem._return_doubts or []), ensure_ascii=False
         ),
@@ -127,7 +128,7 @@ def build_result(
     seed: int | None = None,
 ) -> xr.Dataset:
     """A method's result. Of `pf` and `beta`, the one left out follows from the other."""
-    if problem._system and "pf_high" in fields:
+    if isinstance(problem._system, str) and "pf_high" in fields:
         keep_system_in_order(fields, problem._system)
     pf = fields["pf"] if "pf" in fields else special.ndtr(-fields["beta"])
     beta = fields["beta"] if "beta" in fields else 0.0 - special.ndtri(pf)
@@ -135,7 +136,8 @@ def build_result(
         fields.pop("nan_count", None)
     if options.get("on_error") != "fail":
         fields.pop("error_count", None)
-    result = labelled(problem, {"pf": pf, "beta": beta} | fields)
+    fields, shapes = by_input(problem, fields)
+    result = labelled(problem, {"pf": pf, "beta": beta} | fields).assign(shapes)
     result.attrs = describe(problem, method, options, seed)
     if method != "fosm" and (doubt := _beyond_the_copula(problem, beta)):
         noted = [*json.loads(result.attrs["warnings"]), doubt]

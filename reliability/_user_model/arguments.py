@@ -1,7 +1,7 @@
 """Matching a function's arguments with a problem's inputs, and running its own range check."""
 
 import inspect
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -9,7 +9,9 @@ import numpy as np
 
 from .._errors import InputError, suggest
 from .._types import Array, Function
+from .composed import Composed
 from .limit_state import LimitState
+from .steps import Step
 
 
 def named_parameters(label: str, function: object) -> Mapping[str, inspect.Parameter]:
@@ -35,9 +37,11 @@ def unused_input(functions: Collection[Function], names: Collection[str]) -> str
     return next((name for name in names if name not in taken), None)
 
 
-def refuse_unused(functions: Collection[Function], names: Collection[str]) -> None:
-    """A misspelt name must not leave the real argument at its default."""
-    if (unused := unused_input(functions, names)) is not None:
+def refuse_unused(
+    functions: Collection[Function], names: Collection[str], spare: Collection[str] = ()
+) -> None:
+    """A misspelt name must not leave the real argument at its default. `spare` ones may idle."""
+    if (unused := unused_input(functions, [n for n in names if n not in spare])) is not None:
         taken = dict.fromkeys(n for f in functions for n in named_parameters("The limit state", f))
         free = [name for name in taken if name not in names]
         advice = suggest(unused, free) if free else f"Remove it; they are {', '.join(taken)}."
@@ -47,8 +51,8 @@ def refuse_unused(functions: Collection[Function], names: Collection[str]) -> No
         raise InputError(f"Input '{unused}' is not among the limit state's arguments. {advice}")
 
 
-def bind(label: str, function: Any, names: Collection[str], vectorized: bool) -> LimitState:
-    """A limit state that is given those of the named inputs that it takes."""
+def taken_inputs(label: str, function: Any, names: Collection[str]) -> tuple[str, ...]:
+    """Those of the named inputs that a function takes. It must need no other."""
     parameters = named_parameters(label, function)
     missing = [
         name
@@ -59,8 +63,25 @@ def bind(label: str, function: Any, names: Collection[str], vectorized: bool) ->
         listed = ", ".join(f"'{name}'" for name in missing)
         raise InputError(f"{label} needs the missing input {listed}. Add it to the inputs.")
     takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
-    arguments = tuple(name for name in names if takes_all or name in parameters)
-    return LimitState(label, function, arguments, vectorized)
+    return tuple(name for name in names if takes_all or name in parameters)
+
+
+def bind(
+    label: str, function: Any, names: Collection[str], vectorized: bool, steps: Sequence[Step] = ()
+) -> LimitState:
+    """A limit state that is given those of the named inputs that it takes.
+
+    `steps` compute some of them. Each comes after those that it needs.
+    """
+    takes = taken_inputs(label, function, names)
+    needed, own = dict.fromkeys(takes), list[Step]()
+    for step in reversed(steps):
+        if step.name in needed:
+            del needed[step.name]
+            needed |= dict.fromkeys(step.needs)
+            own.insert(0, step)
+    composed = Composed(function, takes, tuple(own), vectorized) if own else None
+    return LimitState(label, function, tuple(needed), vectorized, composed=composed)
 
 
 def check_range(mode: LimitState, central: Mapping[str, Array]) -> list[str]:
@@ -69,9 +90,10 @@ def check_range(mode: LimitState, central: Mapping[str, Array]) -> list[str]:
     if check is None:
         return []
     values = {name: p.default for name, p in named_parameters(mode.label, mode.function).items()}
-    values |= {name: central[name] for name in mode.arguments}
+    given = {name: central[name] for name in mode.arguments}
     try:
         with np.errstate(all="ignore"):
+            values |= mode.composed.values(given) if mode.composed else given
             return list(check(values) or ())
     except ValueError as error:
         raise InputError(str(error)) from error

@@ -8,21 +8,26 @@ import numpy as np
 from .._errors import ModelError
 from .._types import Array, Function
 from .messages import ON_ERROR_ADVICE, SCALAR_ADVICE, raised_at, show_error, show_point
-from .outputs import Outputs, as_outputs, check_shapes, margin_of
+from .outputs import Keys, Outputs, check_shapes, margin_of, outputs_by_key
 from .raised import StandIn
 
 
 def call_with_arrays(
-    label: str, function: Function, inputs: dict[str, Array], stand_in: StandIn
-) -> Outputs:
+    label: str, function: Function, keys: Keys, inputs: dict[str, Array], stand_in: StandIn
+) -> list[Outputs]:
     try:
         returned = function(**read_only(inputs))
     except Exception:
-        returned = _call_expanded(label, function, inputs, stand_in)
-    outputs, given = as_outputs(label, returned), {x.shape for x in inputs.values()}
-    if any(x.shape not in given for x in outputs) or not any(x.ndim for x in outputs):
-        check_shapes(label, outputs, np.broadcast_shapes(*given))
-    return outputs
+        modes = _call_expanded(label, function, keys, inputs, stand_in)
+    else:
+        modes = outputs_by_key(label, returned, keys)
+    given = {x.shape for x in inputs.values()}
+    for outputs in modes:
+        # One of several modes may be a constant.
+        is_constant = not any(x.ndim for x in outputs)
+        if keys == (None,) if is_constant else any(x.shape not in given for x in outputs):
+            check_shapes(label, outputs, np.broadcast_shapes(*given))
+    return modes
 
 
 def read_only(inputs: dict[str, Any]) -> dict[str, Any]:
@@ -41,27 +46,26 @@ def expanded(inputs: dict[str, Array]) -> dict[str, Array]:
 
 
 def _call_expanded(
-    label: str, function: Function, inputs: dict[str, Array], stand_in: StandIn
-) -> Any:
+    label: str, function: Function, keys: Keys, inputs: dict[str, Array], stand_in: StandIn
+) -> list[Outputs]:
     try:
-        return function(**expanded(inputs))
+        returned = function(**expanded(inputs))
     except Exception as error:
         whole = expanded(inputs)
         batch = {name: x.ravel() for name, x in whole.items()}
         if not batch or (margin := stand_in(error)) is None:
             raise _explain(label, function, error, batch) from error
+    else:
+        return outputs_by_key(label, returned, keys)
     # The stand-in is for just the points that raise, which halving the batch finds.
     first = next(iter(whole.values()))
-    if first.size == 1:
-        return np.full(first.shape, margin)
-    halves = (slice(first.size // 2), slice(first.size // 2, None))
-    margins = np.empty(first.size)
-    for half in halves:
+    margins = np.full((len(keys), first.size), margin)
+    for half in (slice(first.size // 2), slice(first.size // 2, None)) * (first.size > 1):
         part = {name: x[half] for name, x in batch.items()}
-        margins[half] = margin_of(
-            as_outputs(label, _call_expanded(label, function, part, stand_in))
-        )
-    return margins.reshape(first.shape)
+        modes = _call_expanded(label, function, keys, part, stand_in)
+        for row, outputs in zip(margins, modes, strict=True):
+            row[half] = margin_of(outputs)
+    return [(row.reshape(first.shape),) for row in margins]
 
 
 def _explain(
@@ -83,8 +87,8 @@ def _explain(
         start, stop = (start, middle) if first else (middle, stop)
     point = {name: float(x[start]) for name, x in batch.items()}
     if raises(point):
-        return raised_at(label, error, point)
+        return raised_at(label, function, error, point)
     return ModelError(
         f"{label} works on floats but raised {show_error(error)} on arrays, such as those that "
-        f"hold {show_point(point)}. {SCALAR_ADVICE}{ON_ERROR_ADVICE}"
+        f"hold {show_point(function, point)}. {SCALAR_ADVICE}{ON_ERROR_ADVICE}"
     )

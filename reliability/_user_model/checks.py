@@ -16,8 +16,8 @@ def refuse_nan(mode: LimitState, g: Array, values: Mapping[str, Array], advice: 
         nan, *inputs = np.broadcast_arrays(np.isnan(g), *(values[n] for n in mode.arguments))
         point = {n: x.flat[nan.argmax()] for n, x in zip(mode.arguments, inputs, strict=True)}
         raise ModelError(
-            f"{mode.label} gave NaN at {show_point(point)}. Make it defined there, or bound the "
-            f"inputs.{advice}"
+            f"{mode.label} gave NaN at {show_point(mode.called, point)}. Make it defined there, "
+            f"or bound the inputs.{advice}"
         )
 
 

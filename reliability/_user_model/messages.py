@@ -3,10 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from .._errors import ModelError
+from .._types import Function
 
 ON_ERROR_ADVICE = ' Sampling methods can count such points as failures, with on_error="fail".'
-MODES_ADVICE = "For several failure modes, give Problem a dict with one function for each mode."
+MODES_ADVICE = "For several failure modes, return a dict with one entry for each mode."
+_MOST_SHOWN = 4
 SCALAR_ADVICE = (
     "Write it with NumPy (np.where, np.minimum, np.sqrt), or pass vectorized=False to have it "
     "called with floats, one point at a time."
@@ -17,13 +21,25 @@ def show_error(error: Exception) -> str:
     return f"{type(error).__name__} ({error})"
 
 
-def show_point(point: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={float(value):.6g}" for name, value in point.items())
+def show_point(function: Function, point: Mapping[str, Any]) -> str:
+    """The inputs' values at a point of what `function` is called with."""
+    shown = getattr(type(function), "stated_point", None)
+    values = shown(function, point) if shown else point
+    return ", ".join(f"{name}={_show_value(value)}" for name, value in values.items())
 
 
-def raised_at(label: str, error: Exception, point: Mapping[str, float]) -> ModelError:
+def _show_value(value: Any) -> str:
+    if np.size(value) > _MOST_SHOWN:
+        return f"[{np.size(value):,} values from {np.min(value):.6g} to {np.max(value):.6g}]"
+    numbers = ", ".join(f"{x:.6g}" for x in np.ravel(value))
+    return f"[{numbers}]" if np.size(value) > 1 else numbers
+
+
+def raised_at(
+    label: str, function: Function, error: Exception, point: Mapping[str, float]
+) -> ModelError:
     return ModelError(
-        f"{label} raised {show_error(error)} at {show_point(point)}.{ON_ERROR_ADVICE}"
+        f"{label} raised {show_error(error)} at {show_point(function, point)}.{ON_ERROR_ADVICE}"
     )
 
 
@@ -32,7 +48,14 @@ def axis_advice(swept: Sequence[str]) -> str:
         f"g must not reduce, sort or index a swept input ({', '.join(swept)}): each value of an "
         "axis is a separate problem, and all of them share their random draws. For several members "
         "in one limit state, give one input per member (x1, x2, x3) and combine them with "
-        "np.maximum or +. A vector input (RandomField) is not in this release."
+        "np.maximum or +, or give a vector input: bs.RandomField."
+    )
+
+
+def field_advice(fields: Sequence[str]) -> str:
+    return (
+        f"The field {fields[0]} has its points on the first axis, which g must index or reduce, as "
+        f"in {fields[0]}[0] or {fields[0]}.min(axis=0); in a formula, smallest({fields[0]})."
     )
 
 

@@ -1,5 +1,6 @@
 """Checking the type and shape of what the user's function returns."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,26 @@ from .._types import Array
 from .messages import MODES_ADVICE, SCALAR_ADVICE
 
 Outputs = tuple[Array, ...]  # (margin,) or (resistance, load)
+# The entries wanted of a returned dict; (None,) for a function that is one mode.
+Keys = tuple[str | None, ...]
 
 
 def margin_of(outputs: Outputs) -> Array:
     with np.errstate(all="ignore"):
         return outputs[0] - outputs[1] if len(outputs) == 2 else outputs[0]
+
+
+def outputs_by_key(label: str, returned: Any, keys: Keys) -> list[Outputs]:
+    """Those of each wanted mode."""
+    if keys[0] is None:
+        return [as_outputs(label, returned)]
+    for key in keys:
+        if not isinstance(returned, Mapping) or key not in returned:
+            raise ModelError(
+                f"{label} returned no '{key}' in one call, and did in another. It must return a "
+                "dict with the same modes every time."
+            )
+    return [as_outputs(label, returned[key]) for key in keys]
 
 
 def as_outputs(label: str, returned: Any) -> Outputs:
@@ -35,6 +51,11 @@ def as_outputs(label: str, returned: Any) -> Outputs:
         array = np.asarray(part.filled(np.nan) if np.ma.isMaskedArray(part) else part)
         if array.dtype.kind == "c":
             array = np.where(array.imag == 0, array.real, np.nan)
+        if isinstance(part, Mapping):
+            raise ModelError(
+                f"{label} returned a dict where one mode was expected. Let one function return "
+                "all the modes, in one flat dict and in every call."
+            )
         if array.dtype.kind not in "fiu":
             found = "True or False" if array.dtype.kind == "b" else type(part).__name__
             raise ModelError(f"{label} returned {found}. {usage}")

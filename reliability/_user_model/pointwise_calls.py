@@ -8,47 +8,51 @@ from .._errors import ModelError
 from .._execution.pool import point_pool
 from .._types import Array, Function
 from .messages import MODES_ADVICE, raised_at, show_point
-from .outputs import Outputs, as_outputs
+from .outputs import Keys, Outputs, outputs_by_key
 from .raised import StandIn
 
 _BATCHES = 32
 
 
 def call_point_by_point(
-    label: str, function: Function, inputs: dict[str, Array], stand_in: StandIn
-) -> Outputs:
+    label: str, function: Function, keys: Keys, inputs: dict[str, Array], stand_in: StandIn
+) -> list[Outputs]:
     shape = np.broadcast_shapes(*(x.shape for x in inputs.values()))
     points = np.empty((*shape, len(inputs)))
     for column, x in enumerate(inputs.values()):
         points[..., column] = x
     points = points.reshape(int(np.prod(shape)), len(inputs))
     batches = np.array_split(points, max(min(len(points), _BATCHES), 1))
-    call, pool = partial(_call_batch, label, function, list(inputs), stand_in), point_pool.get()
+    call = partial(_call_batch, label, function, keys, list(inputs), stand_in)
+    pool = point_pool.get()
     parts = pool.spread(call, batches, [len(b) for b in batches]) if pool else map(call, batches)
-    first, second, paired = np.concatenate(list(parts)).T.reshape(3, *shape)
-    return (first, second) if paired.any() else (first,)
+    modes = np.moveaxis(np.concatenate(list(parts)), 0, -1).reshape(len(keys), 3, *shape)
+    return [(first, second) if paired.any() else (first,) for first, second, paired in modes]
 
 
 def _call_batch(
-    label: str, function: Function, names: list[str], stand_in: StandIn, points: Array
+    label: str, function: Function, keys: Keys, names: list[str], stand_in: StandIn, points: Array
 ) -> Array:
-    """Rows of (margin or resistance, load or 0, whether it is a pair)."""
-    rows = np.zeros((len(points), 3))
-    for row, numbers in zip(rows, points.tolist(), strict=True):
+    """For each point and mode: the margin or resistance, the load or 0, and if it is a pair."""
+    table = np.zeros((len(points), len(keys), 3))
+    for rows, numbers in zip(table, points.tolist(), strict=True):
         point = dict(zip(names, numbers, strict=True))
         try:
             returned = function(**point)
         except Exception as error:
-            if (returned := stand_in(error)) is None:
-                raise raised_at(label, error, point) from error
-        if type(returned) is float:
-            row[0] = returned
+            if (margin := stand_in(error)) is None:
+                raise raised_at(label, function, error, point) from error
+            rows[:, 0] = margin
             continue
-        outputs = as_outputs(label, returned)
-        if any(output.size != 1 for output in outputs):
-            raise ModelError(
-                f"{label} returned several values at {show_point(point)}. {MODES_ADVICE}"
-            )
-        row[: len(outputs)] = [output.item() for output in outputs]
-        row[2] = len(outputs) == 2
-    return rows
+        if type(returned) is float and keys[0] is None:
+            rows[0, 0] = returned
+            continue
+        for row, outputs in zip(rows, outputs_by_key(label, returned, keys), strict=True):
+            if any(output.size != 1 for output in outputs):
+                raise ModelError(
+                    f"{label} returned several values at {show_point(function, point)}. "
+                    + MODES_ADVICE
+                )
+            row[: len(outputs)] = [output.item() for output in outputs]
+            row[2] = len(outputs) == 2
+    return table

@@ -6,12 +6,14 @@ import numpy as np
 from scipy import special
 
 from ..._problem.space import Space
+from ..._problem.systems import Structure, System, is_redundant
 from ..._status import Status
 from ..._types import Array, Fields
 from ..batching.jobs import stack_entries
 from ..design_points.limit_state_surface import Surface, dot, norm
 from ..design_points.multistart_search import Search, SearchSettings
 from ..moments.noise import TOO_NOISY
+from ..systems.cut_sets import disjoint_events
 from ..systems.multinormal import correlations, plane_weights, system_beta
 from .joint_design_point import joint_planes
 from .second_order import corrected_distance
@@ -95,6 +97,8 @@ def reported(entries: Sequence[Fields]) -> Fields:
 
 def solve_entries(solve_mode: Callable[[Space], Fields], step: float, space: Space) -> list[Fields]:
     """Every mode and the system. `solve_mode` gives `alpha` and `point` in the mode's variables."""
+    if isinstance(space.system, Structure):
+        disjoint_events(space.system)  # One that is too large is refused before any search.
     entries, distances = [], []
     for mode in space.modes:
         own = space.only(mode)
@@ -110,14 +114,15 @@ def solve_entries(solve_mode: Callable[[Space], Fields], step: float, space: Spa
         distances.append(np.where(np.isinf(fields["beta"]), fields["beta"], dot(alpha.T, point.T)))
     if space.system:
         entries.append(_system(entries, space.system))
-    if space.system == "parallel":
+    if is_redundant(space.system):
         alpha = np.stack([entry["alpha"].T for entry in entries[:-1]])
         noise = np.stack([entry["noise"] for entry in entries[:-1]])
-        _check_at_joint_point(entries[-1], space, step, np.array(distances), alpha, noise)
+        check = _check_at_joint_point if space.system == "parallel" else _check_cut_sets
+        check(entries[-1], space, step, np.array(distances), alpha, noise)
     return entries
 
 
-def _system(modes: Sequence[Fields], system: str) -> Fields:
+def _system(modes: Sequence[Fields], system: System) -> Fields:
     """The system of the modes' planes. Its α is that of the equivalent plane; it has no point."""
     stacked = reported(modes)
     beta, alpha = stacked["beta"], stacked["alpha"].swapaxes(1, 2)
@@ -168,3 +173,30 @@ def _check_at_joint_point(
     system["status"][cells[differs | ~settled]] = Status.MULTIPLE_DESIGN_POINTS
     system["at_joint_point"][cells[differs]] = True
     system["calls"][cells] += calls
+
+
+def _check_cut_sets(
+    system: Fields, space: Space, step: float, beta: Array, alpha: Array, noise: Array
+) -> None:
+    """Mark a system whose cut sets together change with their joint design points."""
+    assert isinstance(space.system, Structure)
+    cells = np.flatnonzero(np.isfinite(system["beta"]) & (system["status"] == Status.OK))
+    sums, unsettled = np.zeros((2, len(cells))), np.zeros(len(cells))
+    for cut in map(list, space.system):
+        rows = np.flatnonzero((beta[cut][:, cells] < np.inf).all(axis=0))
+        if not len(own := cells[rows]):
+            continue
+        planes = joint = beta[cut][:, own], alpha[cut][..., own]
+        settled = np.ones(len(own), dtype=bool)
+        if len(cut) > 1:
+            part = space.take(own).of_modes(cut)
+            moved, turned, settled, calls = joint_planes(part, step, *planes, noise[cut][:, own])
+            joint = np.where(settled, moved, planes[0]), np.where(settled, turned, planes[1])
+            system["calls"][own] += calls
+        for total, (indices, normals) in zip(sums, (planes, joint), strict=True):
+            pf = special.ndtr(-system_beta(indices, correlations(normals), "parallel"))
+            total[rows] += pf
+        unsettled[rows] += pf * ~settled
+    before, after = -special.ndtri(sums.clip(1e-300, 0.5))
+    doubted = (np.abs(after - before) > _JOINT_MATTERS) | (unsettled > _MATTERS * sums[1])
+    system["status"][cells[doubted]] = Status.MULTIPLE_DESIGN_POINTS

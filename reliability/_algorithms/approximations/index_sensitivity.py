@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._problem.space import Space, Tile
+from ..._problem.systems import System
 from ..._types import Array, Fields, Indices, Mask
 from ..design_points.cutting_planes import settle_corners
 from ..design_points.form_step import descend
@@ -87,7 +88,7 @@ def _change_of_modes(
 ) -> Array:
     """The change of a system's β, from its modes' `nearest` planes and the `changes` of their β."""
     *modes, system = entries
-    beta, kind = np.array([mode["beta"] for mode in modes]), str(nearby[0].system)
+    beta, kind = np.array([mode["beta"] for mode in modes]), nearby[0].system or "series"
     result = np.full(len(system["beta"]), np.nan)
     known = np.isfinite(system["beta"]) & (np.isfinite(changes) | np.isinf(beta)).all(axis=0)
     low, high = (
@@ -107,7 +108,7 @@ def _change_of_modes(
     return result
 
 
-def _system_change(low: _Planes, high: _Planes, system: str) -> Array:
+def _system_change(low: _Planes, high: _Planes, system: System) -> Array:
     """The change of the index of several planes, as they move and turn."""
     if not low.beta.size:
         return np.zeros(0)

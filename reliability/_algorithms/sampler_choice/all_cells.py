@@ -21,6 +21,7 @@ from .region_search import SURFACE_GUARD_SAMPLES, Regions, find_regions
 
 _PILOT = 1024
 _BLOCK_CELLS = 1024
+_SEARCH_CALLS_PER_VARIABLE = 80
 # Above this variance per line, relative to p_f², the planes do not describe the region.
 _MOST_VARIANCE = 8
 # Crude samples that cost a cell no more than adaptive sampling would, and that on shared draws.
@@ -40,7 +41,8 @@ def estimate_block(rule: StoppingRule, space: Space) -> Fields:
     unsure = np.zeros(space.size, dtype=bool)
     for entry, fields in zip(space.entries(), _pilot(rule, space), strict=True):
         # Crude sampling is taken where it costs no more than the next route would.
-        rare = rule.crude_samples(fields["pf"]) > min(2 * SURFACE_GUARD_SAMPLES, rule.budget / 2)
+        searching = max(2 * SURFACE_GUARD_SAMPLES, _SEARCH_CALLS_PER_VARIABLE * entry.dimension)
+        rare = rule.crude_samples(fields["pf"]) > min(searching, rule.budget / 2)
         fields["route"] = np.where(rare, UNDECIDED, Route.MONTE_CARLO).astype(np.int8)
         if (short := ~rare & (fields["cov"] > rule.target_cov)).any():
             put_cells(fields, short, rule.crude(entry, wanted=short))

@@ -14,6 +14,7 @@ from ..design_points.limit_state_surface import dot
 from ..design_points.multistart_search import Search, SearchSettings
 from ..design_points.system_search import search_whole
 from ..rare_events.adaptive_importance_sampling import explore, replicate, sample_adaptively
+from ..rare_events.checked_splitting import split_and_check
 from ..rare_events.hidden_regions import Guard
 from ..rare_events.markov_chains import POPULATION, Particles, Target, grow
 from ..sampling.stopping_rule import StoppingRule
@@ -24,6 +25,7 @@ _ADAPTIVE_CALLS = 200_000
 # Where nothing is found to fail, this many samples bound β above 4.4.
 _BOUNDING_SAMPLES = 1_000_000
 _MANY_POINTS = 32
+_MOST_FOR_MIXTURES = 128
 _MOST_THIN_REGIONS = 3
 _HIDDEN_CENTRES = 16
 _WIDTH_SAMPLES = 200
@@ -42,6 +44,8 @@ def estimate_cell(rule: StoppingRule, space: Space) -> Fields:
     space = in_common_units(space)
     target = Target(space.dimension, partial(cell_margin, space, rule.on_nan))
     rng = stream(rule.seed, Purpose.ADAPTIVE)
+    if space.dimension > _MOST_FOR_MIXTURES:
+        return _counted(*_in_many_variables(rule, space, target, rng), target)
     search = search_whole(space, SearchSettings(most_points=_MANY_POINTS + 2 * space.dimension))
     search.surface.calls += SCALE_SAMPLES * bool(space.scales)
     guard = Guard(space, search, np.ones(1, dtype=bool), rule.seed)
@@ -50,8 +54,8 @@ def estimate_cell(rule: StoppingRule, space: Space) -> Fields:
         lined, sound = sample_lines(rule, search, guard.wanted, [guard.witnesses(rule.target_cov)])
         if sound[0]:
             return _only_cell(lined | {"calls": search.surface.calls})
-    count = int(search.points.counts[0] * search.has_centres[0])
-    centres = (search.points.distance[:count] * search.points.direction[:count, :, 0]).T
+    centres = _centres(search)
+    count = centres.shape[1]
     found = [*explore(target, rng), guard.failures(0), _around(target, centres, rng)]
     hidden, hidden_centres = guard.narrowed(0)
     heaviest = np.argsort(-hidden.log_masses)[:_HIDDEN_CENTRES]
@@ -61,8 +65,7 @@ def estimate_cell(rule: StoppingRule, space: Space) -> Fields:
     populations += _thin_regions(target, search, min(log_pf, 0), rng)
     fields = _first_sound_route(rule, space, target, populations, rng) if populations else None
     if fields is None:
-        most = _BOUNDING_SAMPLES if space.modes[0].vectorized else _ADAPTIVE_CALLS
-        fields = _only_cell(rule.crude(space, most))
+        fields = _bounded(rule, space)
     elif fields["route"] == Route.SPLITTING and (
         count > 1 or np.exp(hidden.log_total) > rule.target_cov * fields["pf"]
     ):
@@ -71,6 +74,32 @@ def estimate_cell(rule: StoppingRule, space: Space) -> Fields:
     if fields["route"] == Route.SPLITTING and space.modes[0].on_error == "fail":
         # Splitting only explores, which counts no errors, so its failures are looked at again.
         target.evaluate(max(populations, key=lambda p: p.log_total).points, exploring=False)
+    return _counted(fields, search, target)
+
+
+def _in_many_variables(
+    rule: StoppingRule, space: Space, target: Target, rng: np.random.Generator
+) -> tuple[Fields, Search]:
+    """A mixture cannot be fitted, nor can every design point be found."""
+    search = search_whole(space, SearchSettings())
+    Guard(space, search, np.ones(1, dtype=bool), rule.seed)
+    fields = split_and_check(target, _centres(search), rng, rule.target_cov, rule.budget)
+    if fields is None:
+        return _bounded(rule, space), search
+    return fields | {"route": np.asarray(Route.SPLITTING)}, search
+
+
+def _centres(search: Search) -> Array:
+    count = int(search.points.counts[0] * search.has_centres[0])
+    return (search.points.distance[:count] * search.points.direction[:count, :, 0]).T
+
+
+def _bounded(rule: StoppingRule, space: Space) -> Fields:
+    most = _BOUNDING_SAMPLES if space.modes[0].vectorized else _ADAPTIVE_CALLS
+    return _only_cell(rule.crude(space, most))
+
+
+def _counted(fields: Fields, search: Search, target: Target) -> Fields:
     return fields | {
         "beta": 0.0 - special.ndtri(fields["pf"]),
         "calls": fields.get("calls", 0) + target.calls + search.surface.calls[0],

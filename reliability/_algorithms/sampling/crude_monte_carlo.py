@@ -21,6 +21,8 @@ from .screening import doubtful_samples
 
 # Samples drawn from one stream. Changing it changes every seeded result.
 CHUNK = 32_768
+# With many variables a stream gives fewer, so that they fit in memory.
+_CHUNK_VALUES = 2**22
 # Tasks, and the rounds between checks of a target, are multiples of this.
 _UNIT = 8192
 _BLOCK_CELLS = 4096
@@ -63,9 +65,10 @@ def count_failures(
             counts[:, wanted] = counted[name]
         return fields
     tiled, unscreened = Tiled(space, wanted), set[int]()
-    for chunk in range(start // CHUNK, -(-stop // CHUNK)):
-        used = slice(max(start - chunk * CHUNK, 0), stop - chunk * CHUNK)
-        draws = [draw[used] for draw in space.draw(stream(seed, Purpose.CRUDE, chunk), CHUNK)]
+    size = min(CHUNK, _CHUNK_VALUES >> (space.dimension - 1).bit_length())
+    for chunk in range(start // size, -(-stop // size)):
+        used = slice(max(start - chunk * size, 0), stop - chunk * size)
+        draws = [draw[used] for draw in space.draw(stream(seed, Purpose.CRUDE, chunk), size)]
         count = len(draws[0])
         extremes = np.array([end for draw in draws for end in (draw.argmin(), draw.argmax())])
         for i, (tile, part, inputs) in enumerate(tiled.parts(draws, normal=False)):

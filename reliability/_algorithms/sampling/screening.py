@@ -3,11 +3,14 @@
 The proof costs about as much as ten cells. The counts are exactly those of evaluating every cell.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..._problem.space import Space, Values
 from ..._types import Array, Indices
 from ..._user_model.interval_arithmetic import Bounds
+from ..._user_model.limit_state import margin_bounds
 from ..batching.shared_samples import TILE_VALUES, Inputs
 
 _LEAST_CELLS = 24
@@ -58,12 +61,9 @@ def _margin_bounds(part: Space, values: Values) -> list[tuple[Array, Array]] | N
     rows = {name: x.reshape(-1, x.shape[-1]) for name, x in values.items() if x.ndim > 1}
     extremes = {name: (x.min(axis=0), x.max(axis=0)) for name, x in rows.items() if len(x) > 1}
     plain = values | {name: x[0] for name, x in rows.items()}
-    found = []
-    for mode in part.modes:
-        # New ones for each mode, as a limit state may edit them.
+
+    def inputs() -> dict[str, Any]:
         with np.errstate(all="ignore"):
-            swept = {name: Bounds(*pair) for name, pair in extremes.items()}
-        if (bounds := mode.margin_bounds(plain | swept)) is None:
-            return None
-        found.append(bounds)
-    return found
+            return plain | {name: Bounds(*pair) for name, pair in extremes.items()}
+
+    return margin_bounds(part.modes, inputs)

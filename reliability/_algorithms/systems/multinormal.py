@@ -9,8 +9,10 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from ..._problem.systems import Structure, System
 from ..._problem.tiling import runs
 from ..._types import Array, Indices
+from .cut_sets import Event, disjoint_events
 
 _FURTHEST = 37.0
 _SINGULAR = 1e-5
@@ -23,8 +25,10 @@ def correlations(alpha: Array) -> Array:
     return rho
 
 
-def system_beta(beta: Array, rho: Array, system: str) -> Array:
-    """The index of a series or parallel system of planes; NaN where any plane's is."""
+def system_beta(beta: Array, rho: Array, system: System) -> Array:
+    """The index of a system of planes; NaN where any plane's is."""
+    if isinstance(system, Structure):
+        return _structure_beta(beta, rho, system)
     if system == "parallel":
         return -system_beta(-beta, rho, "series")
     least = beta.min(axis=0)
@@ -41,8 +45,11 @@ def system_beta(beta: Array, rho: Array, system: str) -> Array:
     return bounded
 
 
-def plane_weights(beta: Array, rho: Array, system: str) -> Array:
+def plane_weights(beta: Array, rho: Array, system: System) -> Array:
     """Each plane's share in the change of a system's probability; the shares sum to 1."""
+    if isinstance(system, Structure):
+        slopes = _structure_slopes(beta, rho, system, turning=False)[0].clip(min=0)
+        return np.asarray(slopes / slopes.sum(axis=0).clip(min=1e-300))
     sign = 1 if system == "parallel" else -1
     beta = beta.clip(-_FURTHEST, _FURTHEST)
     weights = np.array(
@@ -57,21 +64,34 @@ def plane_weights(beta: Array, rho: Array, system: str) -> Array:
     return shares
 
 
-def system_slopes(beta: Array, rho: Array, system: str) -> tuple[Array, Array]:
+def system_slopes(beta: Array, rho: Array, system: System) -> tuple[Array, Array]:
     """The derivatives of `system_beta` by each index, and by each correlation above the diagonal.
 
     They are in closed form (Plackett 1954), as differences of the integral would show its error.
     """
+    if isinstance(system, Structure):
+        return _structure_slopes(beta, rho, system)
     if system == "parallel":
         by_beta, by_rho = system_slopes(-beta, rho, "series")
         return by_beta, -by_rho
     index = system_beta(beta, rho, system).clip(-_FURTHEST, _FURTHEST)
+    by_beta, by_rho = _survival_slopes(beta, rho, index)
+    # Far out the nearest plane is the index.
+    far = np.abs(index) == _FURTHEST
+    by_beta[:, far], by_rho[..., far] = np.eye(len(beta))[:, beta[:, far].argmin(axis=0)], 0
+    return by_beta, by_rho
+
+
+def _survival_slopes(
+    beta: Array, rho: Array, index: Array, turning: bool = True
+) -> tuple[Array, Array]:
+    """Those of the probability of being short of every plane, over φ(index)."""
     finite, beta = np.isfinite(beta), beta.clip(-2 * _FURTHEST, 2 * _FURTHEST)
     by_beta, by_rho = np.zeros(beta.shape), np.zeros(rho.shape)
     for i in range(len(beta)):
         density = np.exp(np.minimum(index**2 - beta[i] ** 2, 1400) / 2)
         by_beta[i] = finite[i] * density * _others_safe(beta, rho, [i])
-        for j in range(i):
+        for j in range(i * turning):
             # Parallel planes stay so, to first order.
             cells = finite[i] & finite[j] & (1 - rho[j, i] ** 2 > _SINGULAR**2)
             b, r = beta[:, cells], rho[..., cells]
@@ -79,9 +99,42 @@ def system_slopes(beta: Array, rho: Array, system: str) -> tuple[Array, Array]:
             given = np.exp(-((b[j] - r[j, i] * b[i]) ** 2) / (2 * variance))
             given *= _others_safe(b, r, [i, j]) / np.sqrt(2 * np.pi * variance)
             by_rho[j, i, cells] = density[cells] * given
-    # Far out the nearest plane is the index.
-    far = np.abs(index) == _FURTHEST
-    by_beta[:, far], by_rho[..., far] = np.eye(len(beta))[:, beta[:, far].argmin(axis=0)], 0
+    return by_beta, by_rho
+
+
+def _beyond(event: Event, beta: Array, rho: Array) -> tuple[Array, Array]:
+    """The event as lying beyond some planes: those of its safe modes are turned round."""
+    modes, signs = event.modes, event.signs[:, None]
+    return signs * beta[modes], rho[np.ix_(modes, modes)] * signs * signs[:, None]
+
+
+def _structure_beta(beta: Array, rho: Array, system: Structure) -> Array:
+    def probability(events: list[Event], cells: Indices) -> Array:
+        parts = [_beyond(event, beta[:, cells], rho[..., cells]) for event in events]
+        return np.asarray(np.sum([_intersection(*part) for part in parts], axis=0))
+
+    failing, standing = disjoint_events(system)
+    index, cells = np.full(beta.shape[1], np.nan), np.flatnonzero(~np.isnan(beta).any(axis=0))
+    index[cells] = -special.ndtri(probability(failing, cells).clip(max=1))
+    # Whichever of failure and survival is the rarer is the one that is integrated.
+    common = cells[index[cells] < 0]
+    index[common] = special.ndtri(probability(standing, common).clip(max=1))
+    return index
+
+
+def _structure_slopes(
+    beta: Array, rho: Array, system: Structure, turning: bool = True
+) -> tuple[Array, Array]:
+    index = _structure_beta(beta, rho, system).clip(-_FURTHEST, _FURTHEST)
+    by_beta, by_rho = np.zeros(beta.shape), np.zeros(rho.shape)
+    for events, side in zip(disjoint_events(system), (1, -1), strict=True):
+        cells = np.flatnonzero((index >= 0) == (side > 0))
+        for event in events if len(cells) else ():
+            modes, signs = event.modes, event.signs[:, None]
+            own, links = _beyond(event, beta[:, cells], rho[..., cells])
+            moving, turned = _survival_slopes(-own, links, index[cells], turning)
+            by_beta[np.ix_(modes, cells)] += side * signs * moving
+            by_rho[np.ix_(modes, modes, cells)] -= side * signs * signs[:, None] * turned
     return by_beta, by_rho
 
 
