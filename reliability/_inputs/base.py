@@ -14,7 +14,7 @@ from scipy import special
 
 from .._errors import BetasurfWarning, InputError, suggest
 from .._types import Array
-from .families import Family, Marginal
+from .families import DerivedFamily, Family, Marginal
 from .fractiles import cantelli_range, fractile_entries, solve_means
 from .parameters import Parameter, as_parameter, pick, require, shared_axes, show_parameter
 
@@ -258,14 +258,7 @@ def _check_cov(name: str, cov: Any, key: str, centre: Any) -> None:
         raise InputError(f"{name} has {key} 0, so cov would give it no spread. Give std instead.")
 
 
-class _StretchedFamily(Family):
-    def __init__(self, inner: Family) -> None:
-        self.inner = inner
-
-    @property
-    def has_atoms(self) -> bool:
-        return self.inner.has_atoms
-
+class _StretchedFamily(DerivedFamily):
     def steps(self, *parameters: Array) -> Array | None:
         return self.inner.steps(*parameters[2:])
 

@@ -126,7 +126,8 @@ def _pooled(values: Array, masses: Array) -> Array:
     """The masses of sorted values, with those of a repeated value gathered at its first place."""
     places = np.arange(values.size).reshape(values.shape)
     first = np.maximum.accumulate(np.where(np.diff(values, prepend=-np.inf) > 0, places, 0), axis=1)
-    return np.bincount(first.ravel(), masses.ravel(), values.size).reshape(values.shape)
+    pooled = np.bincount(first.ravel(), masses.ravel(), values.size)
+    return pooled.reshape(values.shape).astype(float)
 
 
 def is_between_likelier(masses: Array, share: float) -> Mask:

@@ -47,6 +47,17 @@ class Family:
         return self.from_normal(draw, *parameters)
 
 
+class DerivedFamily(Family):
+    """A rising transformation of another family."""
+
+    def __init__(self, inner: Family) -> None:
+        self.inner = inner
+
+    @property
+    def has_atoms(self) -> bool:
+        return self.inner.has_atoms
+
+
 def by_tail(
     u: Array, lower: Callable[..., Any], upper: Callable[..., Any], *parameters: Array
 ) -> Array:

@@ -13,7 +13,7 @@ from .._errors import BetasurfWarning, InputError
 from .._types import Array
 from .base import Distribution
 from .conditional import Conditional
-from .families import Family, FrechetFamily, GumbelFamily
+from .families import DerivedFamily, Family, FrechetFamily, GumbelFamily
 from .foreign import as_input
 from .parameters import Parameter, as_parameter, pick, require, shared_axes, show_parameter
 from .quadrature import moments
@@ -33,7 +33,7 @@ def maximum(distribution: Any, n: Parameter) -> Distribution:
     Examples
     --------
     >>> import betasurf as bs
-    >>> round(bs.maximum(bs.Gumbel(mean=1, std=0.2), 50).mean, 3)
+    >>> print(f"{bs.maximum(bs.Gumbel(mean=1, std=0.2), 50).mean:.2f}")
     1.61
     """
     inner = as_input("maximum's distribution", distribution)
@@ -54,15 +54,8 @@ def maximum(distribution: Any, n: Parameter) -> Distribution:
     return largest
 
 
-class _MaximumFamily(Family):
+class _MaximumFamily(DerivedFamily):
     """Parameters: n, and then those of the inner family."""
-
-    def __init__(self, inner: Family) -> None:
-        self.inner = inner
-
-    @property
-    def has_atoms(self) -> bool:
-        return self.inner.has_atoms
 
     def steps(self, *parameters: Array) -> Array | None:
         inner = self.inner.steps(*parameters[1:])

@@ -28,7 +28,7 @@ def axes_of(problem: Problem, name: str) -> set[str]:
 
 def is_the_axis(problem: Problem, name: str, axis: str) -> bool:
     """Whether an input is the axis itself, so that any other value can stand in for it."""
-    value = problem.inputs[name]
+    value = problem.inputs.get(name)
     if not isinstance(value, xr.DataArray) or value.dims != (axis,):
         return False
     return value[axis].dtype.kind in "fiu" and np.array_equal(value.values, value[axis].values)

@@ -10,13 +10,16 @@ import numpy as np
 
 from .._errors import BetasurfWarning, InputError, check_choice
 from .._inputs.parameters import as_parameter
+from .._inputs.random_field import RandomField
 from .._inputs.units import refuse_units
 from .._time import is_time
 from .._types import Array
 from .._user_model.arguments import bind
+from .._user_model.formula import Formula
 from .._user_model.raised import OnError
 from .axis_values import axes_of, is_the_axis, space_at, tied_to_axis
 from .evidence import Evidence, Measurement, ProofLoad, Survival
+from .given_inputs import refuse_unclear_setting, with_given_inputs
 from .likelihood import Likelihood, Observed, Readings, Survived
 from .problem import Problem
 from .renewal import Renewal, read_renewal
@@ -35,7 +38,7 @@ class _Placed:
     def taken(self) -> set[str]:
         """The inputs whose values the item depends on, and does not set."""
         modes = self.observed.space.modes
-        return {name for mode in modes for name in mode.arguments} - self.observed.known.keys()
+        return {name for mode in modes for name in mode.inputs} - self.observed.known.keys()
 
 
 class BoundEvidence:
@@ -107,6 +110,8 @@ class BoundEvidence:
             check_choice("axis or input in the evidence:", name, [*problem.sizes, *problem.inputs])
         axes = [name for name, value in item.at.items() if self._means_axis(name, value)]
         known |= {name: _number(name, x) for name, x in item.at.items() if name not in axes}
+        placed = replace(placed, observed=Observed(with_given_inputs(space, known), known))
+        refuse_unclear_setting(problem, placed.taken, known)
         for axis in axes:
             try:
                 placed.fixed[axis] = [problem._grid.position(axis, item.at[axis])]
@@ -158,9 +163,18 @@ class BoundEvidence:
         names = list(problem.inputs)
         if isinstance(function, str):
             check_choice("measured input", function, names)
+            if isinstance(problem.inputs[function], RandomField):
+                raise InputError(
+                    f"'{function}' is a field. Measure one of its points, as in "
+                    f'bs.formula("{function}[0]"), or give a function of it.'
+                )
             names = [function]
             function = partial(_named_input, function)
-        quantity = bind("The measured quantity", function, names, problem._vectorized)
+        label, steps = "The measured quantity", problem._computed.steps
+        if isinstance(function, Formula):
+            function.check_names(names)
+            problem._computed.check_formulas({label: function})
+        quantity = bind(label, function, names, problem._vectorized, steps)
         return replace(self.space, modes=(quantity,), system=None)
 
     def _survived_history(self, item: Survival) -> _Placed:

@@ -12,8 +12,8 @@ from .dependence import CopulaDependence, GaussianDependence
 from .process import Process
 from .space import Space
 
-# A smooth path crosses the level u between such steps unseen about u²/(12·8²) of the time: 1% of
-# the crossings at u = 3, and 3% at u = 5.
+# A smooth path crosses the level u between such steps unseen about u²/(12·8²) of the time. That
+# is 1.4% of the crossings at u = 3, and 3.4% at u = 5.
 STEPS_PER_LENGTH = 8
 # Steps may be this much longer than asked for, so that rounding does not halve them.
 _SLACK = 1 + 1e-6

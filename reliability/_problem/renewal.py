@@ -16,6 +16,7 @@ from .._errors import BetasurfWarning, InputError, check_choice
 from .._time import year_length
 from .._types import Array, Indices
 from .axis_values import JUST_AFTER, tied_to_axis
+from .given_inputs import refuse_unclear_renewal
 from .problem import Problem
 from .process import Process, positive_time
 from .process_grid import (
@@ -119,7 +120,7 @@ class Renewal:
 
     def pulses(self, times: Array) -> dict[str, Indices]:
         """Which of each input's values holds at these times, counted from 0."""
-        pulses = dict.fromkeys(self.names, np.arange(len(times)))
+        pulses: dict[str, Indices] = dict.fromkeys(self.names, np.arange(len(times)))
         for name in self.durations.keys() - self.continuous:
             numbers = _value_numbers(times, self.durations[name])
             first = numbers.min() if name in self.processes else 1
@@ -177,6 +178,7 @@ def read_renewal(problem: Problem, over: str, renewed: Any) -> Renewal:
     names = tuple(dict.fromkeys([renewed] if isinstance(renewed, str) else renewed))
     for name in names:
         check_choice("random input in renewed:", name, problem.variables)
+    refuse_unclear_renewal(problem, names)
     axis = np.sort(coordinate.values.astype(float))
     durations, processes, doubts = _read_durations(renewed, over, axis)
     if durations and axis[0] < 0:

@@ -69,8 +69,7 @@ def _has_thin_state(marginal: Marginal) -> Mask | bool:
     if steps is None:
         return False
     masses = np.diff(special.ndtr(steps), prepend=0, append=1)
-    thin: Mask = is_between_likelier(masses, _THIN).any(axis=-1)
-    return thin
+    return np.asarray(is_between_likelier(masses, _THIN).any(axis=-1))
 
 
 def _steps(marginal: Marginal, cells: int) -> Array:
