@@ -80,6 +80,13 @@ def split_at_header(
             )
     if position is None:
         start = _first_data(rows)
+        if start and _may_be_data(last := rows[start - 1], rows[start]):
+            warnings.warn(
+                f"{source}, row {last.number}, which starts with {quoted(last.filled[0])}, was "
+                "taken as a title and left out.",
+                BetasurfWarning,
+                stacklevel=4,
+            )
         return rows[:start], None, rows[start:]
     header, below = rows[position], rows[position + 1 :]
     if header_row is None:
@@ -173,7 +180,7 @@ def _heads(row: Row, below: list[Row]) -> bool:
         return False
     # An empty corner leaves room for the labels of a grid's rows.
     is_corner = row.cell(0) == "" and 0 in numeric and len(cells) > 2 and _is_rising(row.filled)
-    return is_corner or 2 * len(names) >= len(cells) > 0
+    return is_corner or 2 * len(names) > len(cells)
 
 
 def _is_rising(cells: list[Cell]) -> bool:
@@ -196,6 +203,11 @@ def _first_data(rows: list[Row]) -> int:
         if is_shaped or is_reading(first) or all(map(has_value, row.filled)):
             return position
     return 0
+
+
+def _may_be_data(row: Row, first: Row) -> bool:
+    is_shaped = len(row.cells) == len(first.cells) and not row.is_commented
+    return is_shaped and any(map(has_value, row.cells))
 
 
 def _check_guess(
@@ -222,8 +234,10 @@ def _check_guess(
                 f"header_row to {header.number}."
             )
     elif not columns and below:
-        kinds = [[is_reading(cell) for cell in row.cells] for row in (*above[-1:], below[0])]
-        follows_data = len(kinds) == 2 and kinds[0] == kinds[1] and any(kinds[0])
+        kinds = [
+            [(is_reading(x), is_words(x)) for x in row.cells] for row in (*above[-1:], below[0])
+        ]
+        follows_data = len(kinds) == 2 and kinds[0] == kinds[1] and (True, False) in kinds[0]
         if follows_data or (header.cell(0) != "" and not any(map(is_words, header.filled))):
             warnings.warn(
                 f"{place}, {quoted(header.filled[-1])}, was taken as the header, and nothing above "

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple, Self, TypeAlias
 
@@ -99,6 +100,7 @@ def without_footnote(cell: Cell) -> Cell:
     return cell
 
 
+@lru_cache(maxsize=2**14)
 def is_reading(cell: Cell) -> bool:
     """Whether a cell holds a number, be it a limit or one with a footnote."""
     return is_number(cell) or is_number(without_footnote(split_limit(cell)[1]))

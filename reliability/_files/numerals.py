@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from .cells import Cell
 
@@ -22,6 +23,8 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
 
+# Finding the delimiter and the header looks at the same cells many times.
+@lru_cache(maxsize=2**14, typed=True)
 def parse(cell: Cell, decimal: str) -> float | None:
     """The finite number in a cell, if it holds one when `decimal` is the decimal mark."""
     if isinstance(cell, str):

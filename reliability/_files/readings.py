@@ -1,5 +1,6 @@
 """The readings of one quantity, from one or more columns of a file."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
@@ -11,13 +12,14 @@ import numpy as np
 from .._errors import BetasurfWarning, InputError
 from .._types import Array
 from . import layout
-from .cells import Cell, Row, as_text, name_key, quoted
+from .cells import Cell, Row, as_text, quoted
 from .censored import CensoredReadings
 from .column import Column
 from .marks import Marks, is_reading, split_limit, suspects, without_footnote
 from .selection import Columns, check_grid, open_columns
 from .table import Table
 
+_NAME_PART = re.compile(r"[^\W_]+")
 _SIGNS = ("<", ">", "<=", ">=", "≤", "≥")
 
 
@@ -188,22 +190,26 @@ def _read_column(table: Table, index: int, censored: bool) -> _Part:
 
 def _sign_column(table: Table, index: int) -> int | None:
     """The neighbour that holds this column's < and >, as laboratories often keep them apart."""
-
-    def holds_signs(i: int) -> bool:
-        return i >= 0 and any(row.cell(i) in _SIGNS for row in table.body)
-
-    def follows(i: int) -> bool:
-        """Whether the signs in column i belong to the column before it, and not the one after."""
-        before, own = (name_key(table.names.get(j, "")) for j in (i - 1, i))
-        stem = before.partition("(")[0].removesuffix("va")
-        signed = (row for row in table.body if row.cell(i) in _SIGNS)
-        return (len(stem) > 1 and own.startswith(stem)) or not any(
-            is_reading(row.cell(i + 1)) for row in signed
-        )
-
-    if holds_signs(index - 1) and not follows(index - 1):
-        return index - 1
-    return index + 1 if holds_signs(index + 1) and follows(index + 1) else None
+    for place in (index - 1, index + 1):
+        if place < 0 or not (signed := [row for row in table.body if row.cell(place) in _SIGNS]):
+            continue
+        beside = [i for i in (place + 1, place - 1) if i >= 0 and is_reading(signed[0].cell(i))]
+        words = set(_NAME_PART.findall(table.names.get(place, "").casefold()))
+        named = [
+            i
+            for i in beside
+            if words & set(_NAME_PART.findall(table.names.get(i, "").casefold())[:1])
+        ]
+        owners = named or beside
+        if len(owners) > 1:
+            table.column(place, signed).warn(
+                signed[0],
+                f"{quoted(signed[0].cell(place))} was taken to belong to the number on its right. "
+                "If it belongs to the one on its left, write it into that cell.",
+            )
+        if owners[:1] == [index]:
+            return place
+    return None
 
 
 def _plain_rows(column: Column, signs: int | None, censored: bool) -> tuple[list[Row], Array]:

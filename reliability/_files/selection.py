@@ -182,7 +182,7 @@ def check_grid(
     fix = f"Set the option header_row to {first.number} if it is, or to 0 if it holds readings."
     if top.size > 2 and not is_regular and (_is_counter(top) or _is_counter(top[1:])):
         second = np.array([values[1] for values in columns.values() if values.size > 1])
-        if not _is_counter(second[1:] if top.size > 5 else second):
+        if second.size < 3 or not np.allclose(np.diff(second, 2), 0):
             raise InputError(f"{doubt}, as they rise in equal steps. {fix}")
     if _is_apart(top, rest) and abs(top - np.median(rest)).min() > 3 * np.ptp(rest):
         warnings.warn(

@@ -109,7 +109,9 @@ def _heading(line: str, width: int, bands: list[tuple[int, int]]) -> list[str]:
         for text in (bare, line):
             if len(words := _words(text, pattern)) == width:
                 cells = [word.text for word in words]
-                return [f"{mark[0]}{cells[0]}", *cells[1:]] if mark and text is bare else cells
+                if mark and text is bare:
+                    cells[0] = tidy(line[: words[0].end])
+                return cells
     if bands and not mark and "  " in line.rstrip():
         for pattern in (_PHRASE, _WORD):
             words = _words(line, pattern)

@@ -119,7 +119,7 @@ def test_refusals(saved, text, options, message):
 
 @pytest.mark.parametrize(
     "cell",
-    ["n/a", "NaN", "inf", "1e999", "1.2.2024", "TRUE", "5%", "<0.5", "1_0", "10²", "1 2", "3 mm"],
+    ["x", "ND", "inf", "1e999", "1.2.2024", "TRUE", "5%", "<0.5", "1_0", "10²", "1 2", "3 mm"],
 )
 def test_what_is_not_a_number(saved, cell):
     with pytest.raises(InputError, match=f"row 3, column 't': '{cell}'"):
@@ -152,8 +152,9 @@ def test_names_and_labels(saved):
     assert table.labels("ID") == ["007", "=1+1"]
     with pytest.warns(BetasurfWarning, match="'Total' was taken as an entry"):
         table.labels("last")
-    with pytest.raises(InputError, match="also in row 2"):
+    with pytest.raises(InputError, match=r'also in row 2.*index = "id"'):
         table.labels("kind")
+    assert table.labels("row") == ["2", "3"]
     for read in (table.labels, table.numbers):
         with pytest.raises(InputError, match=r"row 3.*empty"):
             read("plate thickness")
@@ -173,7 +174,7 @@ def test_a_written_table_is_read_back_or_called_ambiguous(saved, data, width, di
     text, names = io.StringIO(), list("abc"[:width])
     cells = [[f"{x:.{digits}f}".replace(".", style[1]) for x in row] for row in rows]
     csv.writer(text, delimiter=style[0]).writerows([names, *cells])
-    table = read_table(saved(text.getvalue()), columns=names if hint else ())
+    table = read_table(saved(text.getvalue()), columns=names if hint else (), missing=[])
     try:
         assert np.transpose([table.numbers(name) for name in names]).tolist() == rows
     except InputError as error:
@@ -205,4 +206,4 @@ def test_a_mangled_file_gives_finite_numbers_or_an_input_error(saved, form, edit
             with contextlib.suppress(InputError):
                 assert all(table.labels(name))
             with contextlib.suppress(InputError):
-                assert np.isfinite(table.readings(name).values).all()
+                assert np.isfinite(read_readings(saved(bytes(data)), name)).all()

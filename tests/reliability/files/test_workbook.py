@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -53,8 +54,8 @@ def test_titles_gaps_and_numbers_stored_as_text(saved):
     ]
     table = read_table(saved(Data=rows))
     assert table.labels("id") == ["1", "2", "3"]
-    values, skipped = table.readings("t")
-    assert (values.tolist(), skipped) == ([14.788, 13.9], 1)
+    with pytest.warns(BetasurfWarning, match="skipped 1 empty cell"):
+        assert read_readings(saved(Data=rows), "t").tolist() == [14.788, 13.9]
 
 
 def test_a_sheet_is_not_cut_at_its_recorded_size(saved):
@@ -102,10 +103,38 @@ def test_limits(saved, monkeypatch, limit):
 
 
 def test_other_formats(tmp_path):
-    for start, message in {b"\xd0\xcf\x11\xe0": "old .xls", b"PK\x03\x04": "damaged"}.items():
+    for start, message in {b"\xd0\xcf\x11\xe0": "password", b"PK\x03\x04": "damaged"}.items():
         (tmp_path / "a.xlsx").write_bytes(start + bytes(50))
         with pytest.raises(InputError, match=message):
             read_table(tmp_path / "a.xlsx")
+
+
+def test_an_old_workbook(capfd):
+    """survey.xls was written with xlwt: a title, a header, units, and three rows."""
+    path = Path(__file__).with_name("survey.xls")
+    assert read_readings(path, "t").tolist() == [12.5, 13.25, 14]
+    assert read_readings(path, sheet="grid").tolist() == [-310, -295, -288, -342, -301, -279]
+    for column, shown in {"day": "2024-05-12", "loss": "15%", "ok": "TRUE", "x": "#DIV/0!"}.items():
+        with pytest.raises(InputError, match=f"sheet 'Deck', row 4, column '{column}': '{shown}"):
+            read_readings(path, column)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id\tt\nA\t12.5\nB\t14",
+        "<html><table><tr><td>Menu</table><table><tr><th colspan=3>Deck<tr><th>span<th>id<th>t"
+        "<tr><td rowspan=2>1<td>A<td><b>12.5</b>&nbsp;<tr><td>B<td>14</table>",
+        '<?xml version="1.0"?><Workbook><Worksheet ss:Name="Deck"><Table><Row><Cell><Data>id'
+        '</Data></Cell><Cell ss:Index="3"><Data>t</Data></Cell></Row><Row><Cell ss:Index="3">'
+        '<Data>12.5</Data></Cell></Row><Row><Cell ss:MergeAcross="1"><Data>B</Data></Cell><Cell>'
+        "<Data>14</Data></Cell></Row></Table></Worksheet></Workbook>",
+    ],
+)
+def test_text_and_web_pages_named_xls(tmp_path, text):
+    (tmp_path / "a.xls").write_text(text)
+    assert read_readings(tmp_path / "a.xls", "t").tolist() == [12.5, 14]
 
 
 def test_a_mangled_workbook_gives_finite_numbers_or_an_input_error(saved):
