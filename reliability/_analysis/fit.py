@@ -211,7 +211,8 @@ def _usable(values: ArrayLike | CensoredReadings) -> tuple[CensoredReadings, int
         )
     below = above = np.empty(0)
     if isinstance(values, CensoredReadings):
-        values, below, above = values.values, np.array(values.below), np.array(values.above)
+        below, above = np.array(values.below), np.array(values.above)
+        values = values.values
     exact = "exact " * bool(below.size + above.size)
     refuse_units("A value to fit", values)
     try:

@@ -158,10 +158,19 @@ class _Mixture:
             return side * float(special.ndtri_exp(top + np.log(np.exp(terms - top).sum())))
 
         typical = np.exp(np.exp(log_weights) @ np.log(scales))
-        asinh = np.sinh(np.linspace(-4.2, 4.2, 41))
-        # Two passes find where to put knots that are even in u.
-        for count in (41, _KNOTS):
-            u = np.array([score(middle + typical * z) for z in np.sinh(asinh)])
-            asinh = np.interp(np.linspace(-_REACH, _REACH, count), u, asinh)
-        u = np.array([score(middle + typical * z) for z in np.sinh(asinh)])
-        return middle, typical, PPoly.from_spline(make_interp_spline(u, asinh, k=5))
+
+        def scores(asinh: Array) -> Array:
+            return np.array([score(middle + typical * z) for z in np.sinh(asinh)])
+
+        def knots(count: int) -> Array:
+            """Places that are about evenly spaced in u, going by all those tried so far."""
+            wanted = np.arcsinh(np.linspace(-_REACH, _REACH, count))
+            return np.asarray(np.interp(wanted, np.arcsinh(np.sort(u)), np.sort(tried)))
+
+        tried = np.sinh(np.linspace(-4.2, 4.2, 41))
+        u = scores(tried)
+        for _ in range(2):
+            more = knots(25)
+            tried, u = np.append(tried, more), np.append(u, scores(more))
+        asinh = knots(_KNOTS)
+        return middle, typical, PPoly.from_spline(make_interp_spline(scores(asinh), asinh, k=5))

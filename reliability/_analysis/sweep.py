@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from .._errors import InputError, check_choice
@@ -10,6 +11,7 @@ from .._execution.streams import settle_seed
 from .._inputs.base import Distribution
 from .._inputs.conditional import Conditional
 from .._inputs.parameters import as_parameter
+from .._inputs.predictive import Predictive
 from .._methods.compare import plan_methods, run_method
 from .._methods.options import fraction, prepare
 from .._problem.problem import Problem
@@ -35,7 +37,8 @@ def sweep(
 
     The result has the dimensions `input` and `level`, each input's `value`, and the unchanged
     problem's `beta_base`. A random input's mean is changed and its CoV kept (its std, if the mean
-    is zero). The changed values are not checked against a model's range.
+    is zero). A predictive fit with no mean is scaled by its median. The changed values are not
+    checked against a model's range.
 
     Parameters
     ----------
@@ -67,6 +70,8 @@ def sweep(
             raise InputError(f"'{name}' is computed from other inputs. Sweep those in its place.")
         given = problem.inputs[name]
         centre = given.mean if isinstance(given, Distribution) else given
+        if isinstance(given, Predictive):
+            centre = given.centre
         ends: Any = [centre - change * abs(centre), centre + change * abs(centre)]
         if isinstance(inputs, Mapping):
             ends = inputs[name]
@@ -100,9 +105,11 @@ def _changed(problem: Problem, name: str, value: Any) -> Problem:
     given, value = problem.inputs[name], as_parameter(f"The swept value of '{name}'", value)
     if not isinstance(given, Distribution):
         return problem._with_inputs({name: value})
-    moved = (given.mean != 0) & (value != 0)
-    stretch = xr.where(moved, abs(value / xr.where(moved, given.mean, 1.0)), 1.0)
     try:
+        if isinstance(given, Predictive) and not np.isfinite(given.std):
+            return problem._with_inputs({name: given.centred_on(value)})
+        moved = (given.mean != 0) & (value != 0)
+        stretch = xr.where(moved, abs(value / xr.where(moved, given.mean, 1.0)), 1.0)
         return problem._with_inputs({name: given._with_moments(value, given.std * stretch)})
     except InputError as error:
         raise InputError(f"Sweeping '{name}': {error} Give it a narrower range.") from error

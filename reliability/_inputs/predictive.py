@@ -1,7 +1,9 @@
 """Fitted distributions that include the uncertainty of their parameters."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -10,6 +12,7 @@ from .._types import Array
 from .base import Distribution
 from .families import Family
 from .map_tables import from_table
+from .parameters import require
 
 # Φ(−u) underflows soon after.
 _FARTHEST_U = 37.0
@@ -72,10 +75,24 @@ class Predictive(Distribution):
         logarithmic: bool,
         mirrored: bool = False,
     ) -> None:
-        self._title, self._stated = title, {}
+        self._title, self._stated, self._logarithmic = title, {}, logarithmic
         self._family = _PredictiveFamily(standard, logarithmic, mirrored)
         self._parameters = (centre, scale)
         self.mean, self.std = moments
+
+    @property
+    def centre(self) -> Any:
+        """The mean, or the median where there is none."""
+        return self.mean if np.all(np.isfinite(self.mean)) else self.from_normal(0.0)
+
+    def centred_on(self, value: Any) -> Self:
+        """The same law in proportion, so that `centre` is this value."""
+        factor = value / self.centre
+        require(factor > 0, value, "A predictive fit is moved in proportion, so it keeps its sign")
+        moved, (centre, scale) = copy(self), self._parameters
+        moved.mean, moved.std = self.mean * factor, self.std * factor
+        moved._parameters = (centre * factor, scale if self._logarithmic else scale * factor)
+        return moved
 
     def __repr__(self) -> str:
         return self._title
