@@ -114,10 +114,6 @@ def random_input(
     if spec.model_fields_set - {"maximum_of"}:
         return _field(name, law, spec, names, document)
 
-    def looked_up(label: str, value: Any) -> Any:
-        with document.at("inputs", name, label.partition("[")[0]):
-            return names.parameter(value, name)
-
     def as_input(label: str, value: Any) -> Any:
         """Beside sampled parameters, a swept one must come from the problem too."""
         if not isinstance(value, xr.DataArray):
@@ -126,7 +122,7 @@ def random_input(
         names.implied[label] = as_parameter(f"The {label}", value)
         return Named(label)
 
-    law = law.mapped(looked_up)
+    law = law.mapped(lambda _, x: names.parameter(x, name))
     return Conditional(law.mapped(as_input)) if any(map(callable, law.leaves)) else law()
 
 

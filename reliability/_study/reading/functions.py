@@ -40,7 +40,8 @@ class Functions:
                 raise InputError("Give at least one mode, and name none of them 'system'.")
             for function in modes_of(found):
                 parameters = named_parameters("The limit state", function).values()
-                self.names.imply(tuple(p.name for p in parameters if p.default is p.empty))
+                named = (p for p in parameters if p.kind is not p.VAR_KEYWORD)
+                self.names.imply(tuple(p.name for p in named if p.default is p.empty))
         return found  # type: ignore[no-any-return]
 
     def quantity(self, text: str, *key: str | int) -> Function:
@@ -68,7 +69,7 @@ class Functions:
             return stated
         for table, data in self.document.data.items():
             for name in ("formula", "limit_state"):
-                if isinstance(data, dict) and name in data:
+                if isinstance(data, dict) and name in data and table != "sorm":
                     raise self.document.error((table, name), misplaced(name))
         raise self.document.error(
             (),

@@ -16,7 +16,6 @@ from ..._errors import InputError
 from ..._execution.pool import checking_only
 from ..._problem.problem import Problem
 from ..._status import holding_warnings
-from ..._user_model.arguments import bind
 from ..._user_model.checks import refuse_nan
 from ..reading import schema
 from ..reading.parsing import parse
@@ -45,7 +44,8 @@ def problem_analyses(study: Study) -> dict[str, Analysis]:
 
 
 def _utilisation(problem: Problem, function: Any) -> xr.DataArray:
-    check = bind("The design check", function, problem.inputs, problem._vectorized)
+    problem = problem._by_two_moments("nominal")
+    check = problem._bind("The design check", function).broadcasting()
     nominal = {name: np.atleast_1d(x) for name, x in problem._central("nominal").items()}
     outputs = check.outputs(nominal)
     if len(outputs) != 1:

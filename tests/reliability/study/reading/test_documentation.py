@@ -1,4 +1,4 @@
-"""The page on study files: its examples run, and it names every key."""
+"""The tutorial's and the reference page's studies run, and that page names every key."""
 
 import re
 from pathlib import Path
@@ -6,20 +6,17 @@ from pathlib import Path
 import pytest
 
 import betasurf as bs
-from betasurf._inputs.distributions import FAMILIES
 from betasurf._methods.compare import METHODS
+from betasurf._study.reading.distributions import DISTRIBUTIONS
 from betasurf._study.reading.parsing import options_schema
 from betasurf._study.reading.schema import Section
 
-PAGE = (Path(__file__).parents[4] / "docs" / "study-file.md").read_text("utf-8")
-STUDIES = [
-    block
-    for block in re.findall(r"(?s)```toml\n(.*?)```", PAGE)
-    if re.search(r"(?m)^limit_state", block)
-]
+DOCS = Path(__file__).parents[4] / "docs"
+PAGE, TUTORIAL = ((DOCS / name).read_text("utf-8") for name in ("study-file.md", "tutorial.md"))
+STUDIES = [block for block in re.findall(r"(?s)```toml\n(.*?)```", PAGE) if "[inputs" in block]
 FILES = [
     *re.findall(r"(?s)```python\n# file: (\S+)\n(.*?)```", PAGE),
-    *re.findall(r"(?s)<!-- file: (\S+) -->\n```csv\n(.*?)```", PAGE),
+    *re.findall(r"(?s)<!-- file: (\S+) -->\n```\w+\n(.*?)```", PAGE + TUTORIAL),
 ]
 
 
@@ -32,12 +29,22 @@ def test_each_study_runs(tmp_path, study):
     assert result.status.isin(["ok", "no_failures"]).all()
 
 
+@pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
+def test_the_tutorial_gives_what_it_says(tmp_path):
+    (study,) = re.findall(r"(?s)```toml\n(.*?)```", TUTORIAL)
+    for name, text in [*FILES, ("post.toml", study)]:
+        (tmp_path / name).write_text(text, "utf-8")
+    result = bs.run_study(tmp_path / "post.toml", n_jobs=1).sel({"method": "estimate"})
+    assert f"Design choice: D = {result.design.item():g} mm" in TUTORIAL
+    assert "β = {:.1f}, and the 168 mm one has {:.1f}.".format(*result.beta.values) in TUTORIAL
+
+
 def subclasses(model):
     return [model, *(inner for each in model.__subclasses__() for inner in subclasses(each))]
 
 
 def test_every_key_is_named():
     models = [*map(options_schema, METHODS), *subclasses(Section)]
-    keys = {key for model in models for key in model.model_fields} | {*METHODS, *FAMILIES}
+    keys = {key for model in models for key in model.model_fields} | {*METHODS, *DISTRIBUTIONS}
     assert keys <= set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", PAGE))))
     assert STUDIES

@@ -173,6 +173,25 @@ at = { member = "A", time = 20 }
 [partial_factors]
 fractiles = { R = 0.05 }
 """
+WITHOUT_PYTHON = """\
+formula = { a = "min(strength), S", b = "D - S/k - X" }
+system = [["a"], ["a", "b"]]
+design_check = "S / D"
+correlation = { inputs = ["R", "Q"], matrix = [[1, 0.2], [0.2, 1]] }
+axes = { time = [1, 2] }
+derived = { strength = "R * t - time", k = 2 }
+[inputs]
+X = { dist = "uniform", low = 0, high = 1 }
+R = { dist = "lognormal", fractile = [0.05, "8 * k"], cov = 0.1 }
+Q = { dist = "gumbel", median = 2, std = 1, maximum_of = "time" }
+S = { dist = "normal", mean = "Q + 1", std = "time / 9" }
+D = { dist = "discrete", values = [8, 9], probabilities = [0.5, 0.5] }
+t = { dist = "normal", mean = 1, std = 0.1, points = { x = [0, 1] }, correlation_length = 1 }
+[[evidence]]
+kind = "survival"
+age = 1
+renewed = { D = 1, X = { correlation_length = 5, kernel = "gaussian", step = 1 } }
+"""
 CHECKED = MODEL + "def check(R, S):\n    return S / 9"
 ODD_VALUES = [
     *(0, -1, 3, 0.5, 1e308, 5e-324, float("nan"), float("inf"), 10**30, True),
@@ -208,9 +227,9 @@ def places(value, key=()):
             yield from places(value[part], (*key, part))
 
 
-def with_value(place, value):
+def with_value(place, value, study=EVERYTHING):
     """The study with one value replaced, or for None left out."""
-    data = parent = tomllib.loads(EVERYTHING)
+    data = parent = tomllib.loads(study)
     for part in place[:-1]:
         parent = parent[part]
     parent[place[-1]] = value
@@ -241,6 +260,18 @@ def mangled(text):
 )
 def test_an_odd_value_only_gives_input_error(tmp_path, place, value):
     run_or_refuse(tmp_path, with_value(place, value).encode(), MEMBERS.encode())
+
+
+@pytest.mark.slow
+@settings(FUZZ, max_examples=80)
+@given(st.sampled_from([*places(tomllib.loads(WITHOUT_PYTHON))]), st.sampled_from(ODD_VALUES))
+def test_an_odd_value_among_formulas_only_gives_input_error(tmp_path, place, value):
+    with suppress(bs.InputError):
+        bs.load_problem(write_study(tmp_path, text=with_value(place, value, WITHOUT_PYTHON)))
+
+
+def test_the_study_that_is_fuzzed_is_valid(tmp_path):
+    assert bs.load_problem(write_study(tmp_path, text=WITHOUT_PYTHON)).sizes == {"time": 2}
 
 
 @pytest.mark.slow

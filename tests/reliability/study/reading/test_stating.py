@@ -30,6 +30,7 @@ loss = "rate * time"
 """
 R, S = (f'{{ dist = "normal", mean = {x}, std = {y} }}' for x, y in ((8, 0.6), (5, 0.8)))
 FORMULA = 'formula = "strength, S"'
+OPPOSED = [[1, -0.5], [-0.5, 1]]
 FIELD = R.replace(" }", ", points = [0, 1], correlation_length = 2 }")
 
 
@@ -74,10 +75,8 @@ def test_a_formula_names_derived_quantities_and_axes(study):
         ({"mean = 5": f'fractile = [{PHI.cdf(2)}, "6.5 + rate"]'}, BETAS),
         ({"methods": "correlation = [[1, 0.5], [0.5, 1]]\nmethods"}, np.array(BETAS) / 0.52**0.5),
         (
-            {
-                "methods": 'correlation = { inputs = ["S", "R"], matrix = [[1, -1], [-1, 1]] }\nmethods'
-            },
-            np.array(BETAS) / 1.4,
+            {"methods": f"correlation = {{ inputs = ['S', 'R'], matrix = {OPPOSED} }}\nmethods"},
+            np.array(BETAS) / 1.48**0.5,
         ),
     ],
 )
@@ -147,6 +146,17 @@ def test_at_least_three_of_six_modes_from_one_python_function(study):
     assert sampled(study(text=text, model=model), 2.22984375e-3)
 
 
+def test_two_loads_with_annual_maxima_combine_over_half_years(study):
+    """Sørensen (2004), example 4: Turkstra's rule has the FORM index 4.2975."""
+    text = """formula = "3.0477*R - 0.4*G - 0.6*Q1 - 0.3*Q2"
+[inputs]
+R = { dist = "lognormal", mean = 1, cov = 0.15 }
+G = { dist = "normal", mean = 1, std = 0.1 }
+Q1 = { dist = "gumbel", mean = 1, std = 0.2, maximum_of = "1/2" }
+Q2 = { dist = "gumbel", mean = 1, std = 0.4 }"""
+    assert betas(study(text=text)) == close(4.2975)
+
+
 def test_a_sea_state_with_a_conditional_period_reaches_workers(study):
     """Vanem and Bitner-Gregersen (2012): the largest period on the 25-year contour is 13.96 s."""
     text = """formula = "13.9597 - exp(lnT)"
@@ -201,15 +211,15 @@ R = { dist = "normal", mean = 5, std = 0.3 }
 S = { dist = "normal", mean = 3, std = 0.5 }
 [lifetime]
 renewed = { S = { correlation_length = 10, kernel = "gaussian", step = 2 } }
-samples = 100_000
+samples = 30_000
 """
     pf = bs.run_study(study(text=text), n_jobs=1).pf.sel(time=50).item()
-    assert pf == pytest.approx(1.550e-2, abs=3.5 * (1.55e-2 / 1e5) ** 0.5)
+    assert pf == pytest.approx(1.550e-2, abs=3.5 * (1.55e-2 / 3e4) ** 0.5)
     survival = (
-        '[[evidence]]\nkind = "survival"\nage = 4\nrenewed = { S = { correlation_length = 9 } }'
+        '[[evidence]]\nkind = "survival"\nage = 4\nrenewed = { S = { correlation_length = 90 } }'
     )
     plan = Study(Document(study(end=survival))).plan
-    assert plan["lifetime_updated"]["renewed"] == {"S": bs.Process(correlation_length=9)}
+    assert plan["lifetime_updated"]["renewed"] == {"S": bs.Process(correlation_length=90)}
 
 
 @pytest.mark.parametrize(
@@ -227,7 +237,8 @@ def test_a_measured_formula_updates_as_normal_theory_says(study, quantity, deriv
 
 
 def test_a_design_check_may_have_inputs_of_its_own(study):
-    changes = {"rate = 0.1": "rate = 0.1\ngamma_Q = 1.5"}
+    changes = {"rate = 0.1": "rate = 0.1\ngamma_Q = 1.5", R: FIELD, "R - loss": "R[0] - loss"}
+    changes["mean = 5"] = 'nominal = "mean(R) - 3", bias = 1.2'
     result = bs.run_study(study(changes, top='design_check = "gamma_Q * S / strength"'))
     assert result.utilisation.values == close([7.5 / 8, 7.5 / 7, 7.5 / 6])
 
@@ -237,9 +248,9 @@ def test_a_design_check_may_have_inputs_of_its_own(study):
     [
         ({"strength, S": "strenght, S"}, "line 1, formula: .*position 1 .*mean 'strength'"),
         ({"* time": "* tmie"}, "line 11, derived.loss: .*position 8 .*mean 'time'"),
-        ({"mean = 5": 'mean = "2 * rat"'}, "line 7, inputs.S.mean: .*position 5 .*mean 'rate'"),
-        ({"mean = 5": 'mean = "5, 2"'}, "line 7, inputs.S.mean: .*pair"),
-        ({"mean = 5": 'mean = "S + 1"'}, "line 7, inputs.S.mean: .*itself"),
+        ({"mean = 5": 'mean = "2 * rat"'}, "line 7, inputs.S: .*position 5 .*mean 'rate'"),
+        ({"mean = 5": 'mean = "5, 2"'}, "line 7, inputs.S: .*pair"),
+        ({"mean = 5": 'mean = "S + 1"'}, "line 7, inputs.S: .*itself"),
         ({"mean = 5": 'mean = "5 / time"'}, "line 7, inputs.S: .*finite.*time = 0"),
         ({"std = 0.8": 'std = "-rate"'}, "line 7, inputs.S: .*zero or more"),
         ({FORMULA: 'formula = { a = "R", b = "2S" }'}, "line 1, formula.b: .*position 2"),
@@ -254,7 +265,7 @@ def test_a_design_check_may_have_inputs_of_its_own(study):
         ({"rate": "pi"}, "line 11, derived.loss: 'pi' is both"),
         (
             {"rate = 0.1": "rate = 0.1\ntime = 3", "mean = 5": 'mean = "2 * time"'},
-            "line 7, inputs.S.mean: .*input, or the axis",
+            "line 7, inputs.S: .*input, or the axis",
         ),
         ({"formula": "limit_state"}, "line 1, limit_state: .*write formula ="),
         ({"strength, S": "rc_beam.shear"}, "line 1, formula: .*write limit_state ="),

@@ -15,6 +15,7 @@ from study_files import COMMAND, command, contents, refusal, start, wait_until, 
 import betasurf as bs
 from betasurf._study.running import folder as output_folder
 from betasurf._study.running import output
+from betasurf._study.running import run as running
 
 # A thousand samples add a byte to "calls". A file springs a trap part way through the sampling.
 TRAPPED = """\
@@ -169,6 +170,19 @@ def test_a_change_is_never_resumed(case, file, old, new):
     path = case.folder / file
     path.write_text(path.read_text().replace(old, new))
     assert case.finish() == 1
+
+
+def test_work_is_resumed_only_for_the_same_replaced_inputs(tmp_path, monkeypatch):
+    """These two differ only far in the tail, where no trial point of the fingerprint lies."""
+    monkeypatch.setattr(running, "write_outputs", lambda *_: None)
+    study = write_study(tmp_path, {'"form"': '"monte_carlo"'}, end="[monte_carlo]\nsamples = 1000")
+    reused = []
+    for rare in (9, 9, 90):
+        load = bs.Discrete(values=[5, rare], probabilities=[0.99, 0.01])
+        run = running.Run(study, None, 1, False, {"S": load})
+        run.into(tmp_path / "out", fresh=False)
+        reused.append(run.reused > 0)
+    assert reused == [False, True, False]
 
 
 def test_a_file_that_only_workers_read_counts_too(case):
