@@ -64,6 +64,16 @@ class ComputedInputs:
         parents = self.parents.get(name, ())
         return set(parents).union(*map(self.ancestors, parents))
 
+    def dependence_texts(self) -> list[str]:
+        texts = []
+        for name, value in self.inputs.items():
+            if isinstance(value, RandomField) and any(value._correlators):
+                texts.append(f"the points of {name}, by their distance")
+            ancestors = self.ancestors(name) if isinstance(value, Conditional) else set()
+            if random := sorted(x for x in ancestors if isinstance(self.inputs[x], Distribution)):
+                texts.append(f"{name} depends on {', '.join(random)}")
+        return texts
+
     def variables_of(self, name: str) -> tuple[str, ...]:
         """What stands for a random input in `Space`."""
         fields = (s for s in self.steps if isinstance(s, FieldStep) and s.name == name)

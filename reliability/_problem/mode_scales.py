@@ -13,7 +13,7 @@ from .._types import Array
 from .space import Space
 
 SCALE_SAMPLES = 32
-# Unless all must fail, a mode without spread is put this far from failure, to hide no other's slope.
+# Unless all must fail, a mode without spread is put this far from failure, to hide no slope.
 _FLAT_IN_SERIES = 100.0
 
 

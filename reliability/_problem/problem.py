@@ -2,7 +2,7 @@
 
 import html
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -243,10 +243,9 @@ class Problem:
         computed = {step.name for step in self._computed.steps}
         return [name for name in self.variables if name not in computed]
 
-    def _bind(self, label: str, function: Function, known: Collection[str] = ()) -> LimitState:
-        """A function of this problem's inputs. Those in `known` are given, and not computed."""
-        steps = [step for step in self._computed.steps if step.name not in known]
-        return bind(label, function, self._inputs, self._vectorized, steps)
+    def _bind(self, label: str, function: Function) -> LimitState:
+        """A function of this problem's inputs."""
+        return bind(label, function, self._inputs, self._vectorized, self._computed.steps)
 
     def _correlation_pairs(self, correlation: Any) -> dict[tuple[str, str], Parameter]:
         plain = self._plain_variables
@@ -347,9 +346,9 @@ class Problem:
             f"correlation({a}, {b}) = {show_parameter(rho)}"
             for (a, b), rho in self._correlation.items()
         ]
-        return (
-            texts if self._copula is None else [f"copula = {' '.join(str(self._copula).split())}"]
-        )
+        if self._copula is not None:
+            texts.append(f"copula = {' '.join(str(self._copula).split())}")
+        return texts + self._computed.dependence_texts()
 
 
 def _margin_in_order(space: Space, order: Any, u: Array) -> Array:

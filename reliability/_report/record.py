@@ -42,12 +42,7 @@ def inputs(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     ]
     if "mode" in result.dims:
         modes = [mode for mode in labels(result, "mode") if mode != "system"]
-        joined = (
-            f"form a {result.attrs.get('system')} system"
-            if has_system(result)
-            else "stand side by side"
-        )
-        facts.append(f"The modes {joined}: {_listed(modes)}.")
+        facts.append(_system_text(result, _listed(modes)))
     if facts:
         yield Bullets(facts)
     if dependence := stored(result, "dependence", []):
@@ -55,6 +50,17 @@ def inputs(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         yield _bullets(dependence)
     elif values:
         yield Text("The random inputs are taken as independent.")
+
+
+def _system_text(result: xr.Dataset, modes: str) -> str:
+    system = result.attrs.get("system", "")
+    if not has_system(result):
+        return f"The modes stand side by side: {modes}."
+    if system.startswith("at least"):
+        return f"The system fails when {system} modes do: {modes}."
+    if system.startswith("cut sets"):
+        return f"The system fails when all the modes do in any one of the {system}."
+    return f"The modes form a {system} system: {modes}."
 
 
 def cautions(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:

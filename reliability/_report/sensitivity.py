@@ -15,6 +15,7 @@ from ..plot._view import WORST
 from .blocks import Block, Table, Text, picture
 
 _MOST_ROWS = 20
+_WITHOUT_FACTOR = ("RandomField(", "Conditional(")
 
 
 def at_worst_cell(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
@@ -110,6 +111,8 @@ def partial_factors(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         + (f", at {which}: {show_cell(result, place)}." if place else ".")
         + f" The design point's status is {status}." * (status != "ok")
     )
+    if any(text.startswith(_WITHOUT_FACTOR) for text in stored(result, "inputs", {}).values()):
+        yield Text("A field has no factor, nor has an input that depends on other random inputs.")
     units, factors = stored(result, "input_units", {}), cell["partial_factor"].values
     rows = [
         [name, units.get(name, ""), *role, f"{value:.6g}", show_beta(factor)]

@@ -9,7 +9,6 @@ import numpy as np
 
 from .._errors import InputError, suggest
 from .._types import Array, Function
-from .composed import Composed
 from .limit_state import LimitState
 from .steps import Step
 
@@ -73,15 +72,8 @@ def bind(
 
     `steps` compute some of them. Each comes after those that it needs.
     """
-    takes = taken_inputs(label, function, names)
-    needed, own = dict.fromkeys(takes), list[Step]()
-    for step in reversed(steps):
-        if step.name in needed:
-            del needed[step.name]
-            needed |= dict.fromkeys(step.needs)
-            own.insert(0, step)
-    composed = Composed(function, takes, tuple(own), vectorized) if own else None
-    return LimitState(label, function, tuple(needed), vectorized, composed=composed)
+    mode = LimitState(label, function, taken_inputs(label, function, names), vectorized)
+    return mode.after(steps)
 
 
 def check_range(mode: LimitState, central: Mapping[str, Array]) -> list[str]:

@@ -17,6 +17,7 @@ from .messages import raised_at
 from .outputs import Keys, Outputs, margin_of
 from .pointwise_calls import call_point_by_point
 from .raised import OnError, stand_in
+from .steps import Step
 
 # What messages call a function that is the problem's only one.
 ONE_FUNCTION = "The limit state"
@@ -54,6 +55,18 @@ class LimitState:
             return set(self.arguments)
         parts = {name for field in self.composed.fields for name in field.needs}
         return set(self.arguments) - parts | {step.name for step in self.composed.steps}
+
+    def after(self, steps: Sequence[Step]) -> Self:
+        """The same mode, with just those of its inputs computed that have one of these steps."""
+        composed = self.composed or Composed(self.function, self.arguments, (), self.vectorized)
+        needed, own = dict.fromkeys(composed.takes), list[Step]()
+        for step in reversed(steps):
+            if step.name in needed:
+                del needed[step.name]
+                needed |= dict.fromkeys(step.needs)
+                own.insert(0, step)
+        composed = replace(composed, steps=tuple(own))
+        return replace(self, arguments=tuple(needed), composed=composed if own else None)
 
     def broadcasting(self) -> Self:
         """The same mode, given its fields with an axis for each of the other inputs'."""
