@@ -41,7 +41,8 @@ def read_renewed(renewed: Any, document: Document, *key: str | int) -> Any:
         if isinstance(data, dict):
             spec = parse(schema.ProcessSpec, data, document, *key, "renewed", name)
             with document.at(*key, "renewed", name):
-                loads[name] = Process(**spec.model_dump() | {"kernel": spec.kernel.lower()})
+                length, kernel = spec.correlation_length, spec.kernel.lower()
+                loads[name] = Process(correlation_length=length, kernel=kernel, step=spec.step)
     return loads
 
 

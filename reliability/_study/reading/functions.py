@@ -1,7 +1,7 @@
 """A study's limit state, design check and measured quantities, as formulas or from Python."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -52,11 +52,11 @@ class Functions:
         self.placed[key] = found
         return found
 
-    def check_fields(self, fields: Collection[str]) -> None:
+    def check_fields(self, fields: Mapping[str, int]) -> None:
         for key, function in self.placed.items():
             with self.document.at(*key):
                 if isinstance(function, Formula) and function.check_fields(fields):
-                    name = next(name for name in function.names if name in fields)
+                    name = function.kept_fields(fields)[0]
                     raise InputError(
                         "This gives a value at each point of a field, and must give one. Take "
                         f"min(...), max(...) or mean(...) over them, or a point such as {name}[0]."

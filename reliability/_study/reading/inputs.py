@@ -101,11 +101,15 @@ class Inputs:
         for name in sorted(self.names.idle):
             raise InputError(f"Nothing in the study uses '{name}', so it cannot be replaced.")
 
-    def fields(self) -> set[str]:
-        """The random fields, and the derived quantities that keep their points."""
-        fields = {name for name, x in self.values.items() if isinstance(x, RandomField)}
+    def fields(self) -> dict[str, int]:
+        """The number of points of each field, and of each derived quantity that keeps them."""
+        fields = {n: len(x.points) for n, x in self.values.items() if isinstance(x, RandomField)}
         formulas = {name: x for name, x in self.values.items() if isinstance(x, Formula)}
-        while more := {n for n, x in formulas.items() if x.is_field(fields)} - fields:
+        while more := {
+            name: fields[kept[0]]
+            for name, x in formulas.items()
+            if name not in fields and (kept := x.kept_fields(fields))
+        }:
             fields |= more
         for name, formula in formulas.items():
             with self.at(name):

@@ -1,7 +1,7 @@
 """A parsed formula as a function of named inputs."""
 
 import inspect
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,7 @@ class Formula:
         self.__name__ = " ".join(text.split())
         self.__signature__ = keyword_signature(self.names)
         self._starts, self._builtins = parsed.names, parsed.builtins
-        self._over_points = parsed.over_points
+        self._over_points, self._indices = parsed.over_points, parsed.indices
         self._free = frozenset().union(*(part.free for part in parsed.parts))
         self._parts = [part.evaluate for part in parsed.parts]
         self.check_names(self.names)
@@ -69,15 +69,22 @@ class Formula:
                 raise mistake(self.text, start, what, f"Rename the input{product}.")
 
     def check_fields(self, fields: Collection[str]) -> bool:
-        """Refuse to index or reduce what holds none of these fields. True if the result is one."""
+        """Refuse to index or reduce what holds none of these fields. True if the result is one.
+
+        If `fields` maps each to its number of points, an index beyond them is refused too.
+        """
         for start, names in self._over_points:
             if names.isdisjoint(fields):
                 raise no_field(self.text, start)
-        return self.is_field(fields)
+        for start, name, index in self._indices:
+            if isinstance(fields, Mapping) and not -fields[name] <= index < fields[name]:
+                advice = f"Its points run from {name}[0] to {name}[{fields[name] - 1}]."
+                raise mistake(self.text, start, f"'{name}' has no such point", advice)
+        return bool(self.kept_fields(fields))
 
-    def is_field(self, fields: Collection[str]) -> bool:
-        """Whether one of these fields keeps its points in the result."""
-        return not self._free.isdisjoint(fields)
+    def kept_fields(self, fields: Collection[str]) -> list[str]:
+        """Those of these fields whose points remain in the result."""
+        return [name for name in self.names if name in self._free and name in fields]
 
     def __reduce__(self) -> tuple[type["Formula"], tuple[str]]:
         return Formula, (self.text,)

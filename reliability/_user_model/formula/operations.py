@@ -38,7 +38,8 @@ FUNCTIONS: dict[str, tuple[Function, int]] = {
 EXTREMES = {"min": np.minimum, "minimum": np.minimum, "max": np.maximum, "maximum": np.maximum}
 # Over a field's points, which lie along its first axis.
 REDUCTIONS: dict[str, Function] = {
-    name: partial(getattr(np, name), axis=0) for name in ("min", "max", "mean", "sum")
+    **{name: partial(getattr(np, name), axis=0) for name in ("min", "max", "mean", "sum")},
+    **{"smallest": partial(np.min, axis=0), "largest": partial(np.max, axis=0)},
 }
 NAMES = list(dict.fromkeys([*FUNCTIONS, *EXTREMES, *REDUCTIONS]))
 

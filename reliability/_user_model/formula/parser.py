@@ -42,12 +42,14 @@ class Parser:
 
     `names` and `builtins` give the first position of each input, and of each function or constant.
     `over_points` has, for each index or reduction, its position and the names that it acts on.
+    `indices` has the position, name and number of each index.
     """
 
     def __init__(self, text: str) -> None:
         self.names: dict[str, int] = {}
         self.builtins: dict[str, int] = {}
         self.over_points: list[tuple[int, frozenset[str]]] = []
+        self.indices: list[tuple[int, str, int]] = []
         self._text, self._tokens = text, list(tokens(text))
         self._position, self._depth = 0, 0
         with np.errstate(all="ignore"):
@@ -196,7 +198,9 @@ class Parser:
             self._position += 1
             if self._take("]"):
                 self.over_points.append((name.start, frozenset([name.text])))
-                return Term(do.point(name.text, int(sign + index.text)), name.start)
+                number = int(sign + index.text)
+                self.indices.append((index.start, name.text, number))
+                return Term(do.point(name.text, number), name.start)
         raise self._mistake(
             index,
             "An index is not a whole number",
@@ -287,7 +291,7 @@ class Parser:
 
 def no_field(text: str, start: int) -> InputError:
     advice = (
-        "An index, sum, mean, and min or max of one value act on the points of a random field. "
+        "An index, or a sum, mean or extreme of one value, acts on the points of a random field. "
         "For separate inputs, write a + b or min(a, b)."
     )
     return mistake(text, start, "A random field is needed", advice)

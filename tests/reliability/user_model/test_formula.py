@@ -139,6 +139,7 @@ def test_an_unknown_name_gets_the_nearest(text, expected):
 def test_a_field_is_indexed_and_reduced_along_its_first_axis():
     t, x = np.array([[1.0, 8], [2, 4], [6, 3]]), np.array([1.0, 10])
     expected = {"t[0]": [1, 8], "t[-1]": [6, 3], "min(t*x)": [1, 30], "max(t) - mean(t)": [3, 3]}
+    expected["largest(t) - smallest(t)"] = [5, 5]
     for text, values in (expected | {"sum(t > mean(t))": [1, 1]}).items():
         assert value(text, t=t, x=x).tolist() == values
         assert not bs.formula(text).check_fields(["t"])

@@ -281,6 +281,7 @@ def test_a_design_check_may_have_inputs_of_its_own(study):
         ({"methods": "correlation = [[1, 0.5]]\nmethods"}, "line 2, correlation: .*order R, S"),
         ({"methods": 'correlation = [["R", "S", "rate"]]\nmethods'}, "line 2, .*not the input"),
         ({R: FIELD}, r"line 1, formula: .*each point.*strength\[0\]"),
+        ({R: FIELD, "strength, S": "strength[2], S"}, r"line 1, formula: .*to strength\[1\]"),
         ({"R - loss": "min(R) - loss"}, "line 10, derived.strength: .*field is needed"),
         ({R: FIELD, "mean = 8": 'mean = "rate"'}, "line 6, inputs.R: .*scale it"),
         ({R: FIELD, "points = [0, 1], ": ""}, "line 6, inputs.R: .*both points"),
