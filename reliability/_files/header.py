@@ -14,13 +14,18 @@ from .numerals import parse
 MOST_UNIT_ROWS = 4
 
 _SEARCH_ROWS = 200
-_STARTS_LIKE_A_NUMBER = re.compile(r"[<>≤≥~±+−-]?=? ?[.,]?\d")
+# A number, a date, or what a failed calculation leaves in its place.
+_STARTS_LIKE_A_NUMBER = re.compile(
+    r"[<>≤≥~±+−-]?=? ?(?:[.,]?\d|(?i:inf(?:inity)?)$)|#[A-Z/0]+[!?]$"
+)
+_ENDS_IN_DECIMALS = re.compile(r".* \d+[.,]\d+")
 _RULE = re.compile(r"[-=_+:~*# ]*[-=_~*]{3}[-=_+:~*# ]*")
 _SYMBOL = (
     r"(?:[kMGcdhmnµμu]?(?:m|g|s|N|Nm|Pa|V|A|W|Wh|J|Hz|l|L|S|Ω|Ohm|ohm|bar|mol|ε|e)|[°º] ?[CFK]?|"
     r"[CFKth%‰]|(?i:deg(?:rees?)?[ _]?[CFKT]?|in(?:ch(?:es)?)?|ft|feet|lbf?s?|kips?|[kp]s[if]|"
     r"mph|kph|kts?|knots|nmi|cfs|pp[mb]|rad|secs?|min|hrs?|hours?|d|dy|days?|mo|mn|yrs?|years?|"
-    r"met(?:er|re)s?|seconds?|volts?|percent|mb|(?:micro|µ|u)?strain|cycles|tonnes?|kgf|units?))"
+    r"(?:milli|centi|kilo)?met(?:er|re)s?|"
+    r"seconds?|volts?|percent|mb|(?:micro|µ|u)?strain|cycles|tonnes?|kgf|units?))"
     r"\.?(?:\^?-?[1-4²³⁴])?"
 )
 _UNIT = re.compile(
@@ -80,7 +85,7 @@ def split_at_header(
             )
     if position is None:
         start = _first_data(rows)
-        if start and _may_be_data(last := rows[start - 1], rows[start]):
+        if start and _may_be_no_title(last := rows[start - 1], rows[start]):
             warnings.warn(
                 f"{source}, row {last.number}, which starts with {quoted(last.filled[0])}, was "
                 "taken as a title and left out.",
@@ -176,7 +181,11 @@ def _heads(row: Row, below: list[Row]) -> bool:
     ]
     if len(row.filled) == 1 and len(numeric) > 1:
         return numeric == [0, 1] and row.cell(0) == "" and bool(names)  # an index has no name
-    if len(row.cells) != len(below[-1].cells) and row.is_commented and uncommented(row.cells[0]):
+    width = _commonest([len(each.cells) for each in below])
+    own = len(row.cells) - (row.is_commented and len(row.cells) > width)
+    if 2 * len(cells) < len(numeric) or any("=" in as_text(cell) for cell in cells):
+        return False
+    if own != width and (row.is_commented or len(row.filled) > width + 1):
         return False
     # An empty corner leaves room for the labels of a grid's rows.
     is_corner = row.cell(0) == "" and 0 in numeric and len(cells) > 2 and _is_rising(row.filled)
@@ -193,7 +202,7 @@ def _first_data(rows: list[Row]) -> int:
     data = [row for row in rows[:2000] if not row.is_commented and any(map(is_reading, row.cells))]
     if not data:
         return 0
-    model = data[len(data) // 2]
+    model = data[(3 * len(data) - 1) // 4]
     for position, row in enumerate(rows):
         if row.is_commented or (is_rule(row) and len(row.cells) != len(model.cells)):
             continue
@@ -205,9 +214,14 @@ def _first_data(rows: list[Row]) -> int:
     return 0
 
 
-def _may_be_data(row: Row, first: Row) -> bool:
-    is_shaped = len(row.cells) == len(first.cells) and not row.is_commented
-    return is_shaped and any(map(has_value, row.cells))
+def _may_be_no_title(row: Row, first: Row) -> bool:
+    """Whether the row above a grid could be its first, or hold a name for each column."""
+    if row.is_commented:
+        return False
+    if len(row.cells) == len(first.cells):
+        return any(map(has_value, row.cells))
+    words = sum(len(as_text(cell).split()) for cell in row.cells)
+    return row.number + 1 == first.number and 1 < len(first.cells) <= words
 
 
 def _check_guess(
@@ -238,7 +252,10 @@ def _check_guess(
             [(is_reading(x), is_words(x)) for x in row.cells] for row in (*above[-1:], below[0])
         ]
         follows_data = len(kinds) == 2 and kinds[0] == kinds[1] and (True, False) in kinds[0]
-        if follows_data or (header.cell(0) != "" and not any(map(is_words, header.filled))):
+        names = [
+            x for x in header.filled if is_words(x) and not _ENDS_IN_DECIMALS.fullmatch(str(x))
+        ]
+        if follows_data or (header.cell(0) != "" and not names):
             warnings.warn(
                 f"{place}, {quoted(header.filled[-1])}, was taken as the header, and nothing above "
                 "it was read. If there is no header, set the option header_row to 0.",

@@ -35,13 +35,10 @@ def table_body(
     body = below[len(units) :]
     if header:
         body = _without_repeats([*above, header, *units], header, body, source)
-    if (
-        len((header or max(body[:20], key=lambda row: len(row.cells), default=Row(0, []))).cells)
-        > 1
-    ):
+    has_columns = any(len(row.cells) > 1 for row in ([header] if header else body[:20]))
+    if has_columns:
         body = [row for row in body if not is_rule(row)]
-        if header is None or len(header.filled) > 1:  # else a lone word could be a reading
-            body = _without_footnotes(body, source)
+    body = _without_footnotes(body, source, has_columns and (not header or len(header.filled) > 1))
     return body, notes + _note("of units or formats", units) + _note("of comments", comments)
 
 
@@ -138,12 +135,17 @@ def _without_repeats(top: list[Row], header: Row, body: list[Row], source: str) 
     return [row for i, row in enumerate(body) if i not in dropped]
 
 
-def _without_footnotes(body: list[Row], source: str) -> list[Row]:
+def _without_footnotes(body: list[Row], source: str, has_columns: bool) -> list[Row]:
     """The body without the closing lines of text that follow a blank row or have no columns."""
 
     def is_text(row: Row) -> bool:
-        is_short = len(row.cells) < len(body[0].cells) and all(map(is_words, row.filled))
-        return is_words(row.cells[0]) and (len(row.filled) == 1 or is_short)
+        if not is_words(first := row.cells[0]):
+            return False
+        if not has_columns:  # here a word or two could stand for a reading
+            return ":" in as_text(first) or as_text(first).count(" ") > 1
+        is_uneven = len(row.cells) != len(body[0].cells)
+        is_worded = 2 * sum(map(has_value, row.filled)) < len(row.filled)
+        return len(row.filled) == 1 or (is_uneven and is_worded and not has_value(row.cell(1)))
 
     end = len(body)
     while end and is_text(body[end - 1]):
@@ -170,9 +172,16 @@ def check_widths(header: Row | None, body: list[Row], source: str, delimiter: st
         and len(body[0].cells) >= expected
         and (has_value(body[0].cell(expected - 1)) and not any(body[0].cells[expected:]))
     )
+    # Loggers leave off the delimiters of empty remarks at the end of a row.
+    numeric = (i for i in reversed(range(expected)) if any(is_reading(row.cell(i)) for row in body))
+    last_number = (
+        next(numeric, expected) if len({len(row.cells) for row in [model, *body]}) > 1 else expected
+    )
     for row in body:
         width, beyond = len(row.cells), row.cells[expected:]
         if takes_remarks and beyond and is_words(beyond[0]) and not has_value(beyond[0]):
+            continue
+        if width < expected and has_value(row.cell(last_number)):
             continue
         if header is None and row is body[-1] and width < expected:
             continue  # a list of values, wrapped into lines
@@ -182,7 +191,7 @@ def check_widths(header: Row | None, body: list[Row], source: str, delimiter: st
             if width >= expected:
                 fix = (
                     "Put quotation marks round a cell that holds the delimiter, or set the option "
-                    "delimiter or header_row."
+                    "delimiter or header_row (0 for no header)."
                 )
             elif delimiter == " ":
                 fix = "Write a dash in each empty cell, and no spaces in a name."

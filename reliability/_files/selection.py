@@ -123,6 +123,7 @@ def _unnamed(table: Table) -> list[int]:
         f"{table.source}, row {table.header.number} names several columns: "
         f"{', '.join(map(quoted, names[:30]))}{', …' * (len(names) > 30)}. Set the option column "
         f'to one of them. To pool columns, give a list or a range such as "{names[0]}:{names[-1]}".'
+        " If that row is no header, set header_row to 0."
     )
 
 

@@ -64,8 +64,8 @@ def _table_lines(lines: list[str], split: dict[int, list[_Word]]) -> list[int]:
     data = [i for i, words in split.items() if _is_data(lines[i], words)]
     if not data:
         return []
-    worded = split[data[len(data) // 2]][0].text[:1].isalpha()
-    width = len(split[data[len(data) // 2]])
+    model = split[data[(3 * len(data) - 1) // 4]]
+    worded, width = model[0].text[:1].isalpha(), len(model)
     for position, i in enumerate(data):
         if not split[i][0].text[:1].isalpha() or (worded and len(split[i]) == width):
             return data[position:]
