@@ -155,7 +155,7 @@ CENSORED_FAMILIES = tuple(name for name in _ESTIMATORS if name != "uniform")
 def estimate(family: str, readings: CensoredReadings) -> Estimate:
     """Fit one family. A moment that does not exist, overflows or is not found is not finite."""
     x, unit = in_own_unit(readings)
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         parameters, in_unit, cdf = _ESTIMATORS[family](x)
     parameters = {name: float(value) * unit for name, value in parameters.items()}
     return Estimate(parameters, float(in_unit - x.values.size * np.log(unit)), cdf)

@@ -156,7 +156,7 @@ def _splits_numbers(
     pairs = [row for row in data if len(row.cells) > 1]
     if not pairs or decimal == mark or any(count_named(row, columns) for row in above[-1:]):
         return False
-    example = next(as_text(row.cells[0]) for row in whole if row.number == pairs[0].number)
+    example = next((as_text(row.cells[0]) for row in whole if row.number == pairs[0].number), "")
     if not is_number(example) and len(pairs) < len(data) / 2:
         return False
     place = f"{source}, row {pairs[0].number}: {quoted(example)}"

@@ -107,7 +107,7 @@ def _heading(line: str, width: int, bands: list[tuple[int, int]]) -> list[str]:
     bare = line.replace(mark[0], " " * len(mark[0]), 1) if mark else line
     for pattern in (_PHRASE, _BRACKETED, _WORD):
         for text in (bare, line):
-            if len(words := _words(text, pattern)) == width:
+            if len(words := _words(text, pattern)) == width > 0:
                 cells = [word.text for word in words]
                 if mark and text is bare:
                     cells[0] = tidy(line[: words[0].end])

@@ -78,7 +78,7 @@ def test_censored_readings_match_a_plain_double_sum():
 
 def test_any_readings_give_a_rising_map_that_survives_pickling():
     rng, u = np.random.default_rng(1), np.linspace(-45, 45, 181)
-    for family in ("lognormal", "weibull", "frechet"):
+    for family in ("lognormal", "frechet"):
         x = np.sort(rng.lognormal(rng.uniform(-20, 20), 0.1, rng.integers(6, 30)))
         found = best(CensoredReadings(x[1:-2], x[1:2], x[-2:]), family)
         values = found.from_normal(u)

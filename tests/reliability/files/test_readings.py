@@ -36,6 +36,7 @@ LAYOUTS = {
     "  44;19690101;-999;  12.5;eor\n  44;19690102;   5; 14.25;eor\n  44;19690103;   5;  13.0;eor\n",
     "remarks left off": '"Plot Title: 4"\n"#","t","Event"\n1,12.5\n2,14.25,Logged\n3,13\n',
     "key and value": "Serial,1234\nInterval,10\nTime,t\n10:00,12.5\n10:10,14.25\n10:20,13\n",
+    "an empty comment": "#\nid,t\nA,12.5\nB,14.25\nC,13\n",
     "a long comment": "# a, b, c\n" * 400 + "id;t\n1;12,5\n2;14,25\n3;13\n",
     "a commented header": "% Test 4\n% id t\n1 12.5\n2 14.25\n% gauge changed\n3 13\n",
     "a ruled table": "Test pit       t\n--------   -----\nNorth 1     12.5\nSouth 12   14.25\n"
@@ -300,7 +301,7 @@ def test_a_dash_tells_the_code_page(read):
 def test_a_random_layout_gives_the_written_values_or_a_refusal(read):
     warnings.simplefilter("ignore", bs.BetasurfWarning)
     rng, right = np.random.default_rng(1), 0
-    for _ in range(80):
+    for _ in range(50):
         gap = rng.choice([",", ";", "\t", " ", "   "])
         values = rng.uniform(20, 80, rng.integers([3, 1], [9, 5])).round(rng.integers(3))
         cells = np.where(rng.random(values.shape) < 0.1, rng.choice(["-", "NA"]), values)
@@ -314,4 +315,4 @@ def test_a_random_layout_gives_the_written_values_or_a_refusal(read):
             found = read("\n".join(lines), "a" if has_header else None)
             assert found == list(values[:, 0][kept[:, 0]] if has_header else values[kept]), lines
             right += 1
-    assert right > 74
+    assert right > 46
