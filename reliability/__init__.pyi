@@ -16,8 +16,8 @@ from ._errors import ModelError as ModelError
 from ._files.readings import read_readings as read_readings
 from ._inputs.axis import axis as axis
 from ._inputs.base import Distribution as Distribution
-from ._inputs.discrete import Discrete as Discrete
 from ._inputs.conditional import Conditional as Conditional
+from ._inputs.discrete import Discrete as Discrete
 from ._inputs.distributions import Beta as Beta
 from ._inputs.distributions import Exponential as Exponential
 from ._inputs.distributions import Frechet as Frechet

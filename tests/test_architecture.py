@@ -18,6 +18,7 @@ LAYERS = {
     ("_algorithms",): """batching systems moments design_points approximations sampling
         rare_events sampler_choice time_and_evidence openturns""",
     ("_study",): "reading running",
+    ("_user_model",): "formula",
 }
 ENGINE = {
     path.relative_to(ROOT / "reliability").with_suffix("").parts: path

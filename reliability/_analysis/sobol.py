@@ -1,11 +1,12 @@
 """Sobol' indices of the limit state in one cell, through OpenTURNS."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError
+from .._errors import BetasurfWarning, InputError
 from .._execution.pool import open_pool
 from .._execution.streams import Purpose, settle_seed, stream
 from .._inputs.conditional import Conditional
@@ -63,6 +64,9 @@ def sobol(
             f"Sobol' indices need independent inputs, and '{name}' depends on others. Use "
             "sensitivity."
         )
+    for name in (name for name in names if not np.all(np.isfinite(part.inputs[name].std))):
+        message = f"'{name}' has no finite std, so g may have no variance to share out."
+        warnings.warn(f"{message} Use sensitivity.", BetasurfWarning, stacklevel=2)
     first, second = stream(seed, Purpose.SOBOL).standard_normal((2, space.dimension, samples))
     # All the terms of a field change together, so that it gets one index.
     owners = np.repeat(range(n), [len(part._computed.variables_of(name)) for name in names])

@@ -74,7 +74,7 @@ def new(
     name: Annotated[str, Argument(help="The study to write, as NAME.toml.")],
     source: Annotated[str | None, Option("--from", help="A bundled study to start from.")] = None,
 ) -> None:
-    """Write a commented study to edit: a copy of a bundled one, or a blank with its model file."""
+    """Write a commented study to edit: a copy of a bundled one, or a blank with a formula."""
     from .new import write_study
 
     write_study(name, source)

@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 
 from .._algorithms.batching.jobs import Job, run_jobs
+from .._algorithms.rare_events.gaussian_mixture import MOST_FOR_MIXTURES
+from .._algorithms.time_and_evidence.field_readings import has_large_field
 from .._algorithms.time_and_evidence.load_histories import HistoryPlan, sample_histories
 from .._algorithms.time_and_evidence.timeline import build_timeline
 from .._errors import InputError
@@ -86,6 +88,12 @@ def lifetime(
     renewal, age = _renewal_and_age(problem, over, renewed, items)
     observations = [item for item in items if not isinstance(item, Survival)]
     bound = BoundEvidence(problem, observations, renewal, on_error)
+    if observations and has_large_field(bound.space):
+        raise InputError(
+            f"lifetime takes readings and proof loads only with up to {MOST_FOR_MIXTURES} "
+            f"variables, and this field makes {bound.space.dimension:,}. Use update, or give the "
+            "field fewer points or a Gaussian kernel."
+        )
     timeline, period = build_timeline(renewal, age, not tied_to_axis(problem, over, problem.inputs))
     space = space_at(problem, bound.space, over, timeline.times)
     plan = HistoryPlan(timeline, seed, options["samples"], target_cov, on_nan)

@@ -50,10 +50,10 @@ class ComputedInputs:
 
     def check_formulas(self, limit_states: Mapping[str, Function]) -> None:
         """Only a field may be indexed or reduced, and a limit state must do so."""
-        fields = {step.name for step in self.steps if isinstance(step, FieldStep)}
+        fields = {step.name: step.points for step in self.steps if isinstance(step, FieldStep)}
         for step in self.steps:
             if isinstance(step, DerivedStep) and self.inputs[step.name].check_fields(fields):
-                fields.add(step.name)
+                fields[step.name] = max(fields.get(name, 0) for name in step.needs)
         for label, function in limit_states.items():
             if isinstance(function, Formula) and function.check_fields(fields):
                 own = [name for name in function.names if name in fields]

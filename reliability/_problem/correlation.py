@@ -1,6 +1,6 @@
 """Reading `correlation=`: a dict of pairs, a DataFrame or a matrix."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -32,6 +32,28 @@ def correlation_pairs(correlation: Any, variables: list[str]) -> dict[tuple[str,
         rho = pairs[pair] = as_parameter(f"The correlation of {pair}", value)
         require(np.abs(rho) <= 1, rho, f"The correlation of {pair} must lie between -1 and 1")
     return pairs
+
+
+def doubts_about_pairs(pairs: Iterable[tuple[str, str]], inputs: Mapping[str, Any]) -> list[str]:
+    return [
+        f"'{name}' has no finite std, so Pearson's correlation is not defined for it, and the "
+        "dependence may be far from what is meant. Give copula= instead."
+        for name in dict.fromkeys(name for pair in pairs for name in pair)
+        if not np.all(np.isfinite(inputs[name].std))
+    ]
+
+
+def refuse_computed(correlation: Any, computed: Collection[str]) -> None:
+    """`computed` are the fields and the conditional inputs."""
+    named = (
+        correlation if isinstance(correlation, Mapping) else [getattr(correlation, "columns", ())]
+    )
+    for name in (x for pair in named if isinstance(pair, Iterable) for x in pair):
+        if name in computed:
+            raise InputError(
+                f"'{name}' is a field or depends on other inputs, so it cannot also have a "
+                "correlation. Let a random input that both depend on link them."
+            )
 
 
 def _named_matrix(table: Any, variables: list[str]) -> tuple[Any, list[str]]:

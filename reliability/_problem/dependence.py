@@ -68,11 +68,10 @@ class CopulaDependence:
 
 @dataclass(frozen=True)
 class ShiftedDependence:
-    """mean + root·u for every variable, and then the problem's own dependence."""
+    """`place` moves points (variables, samples), before the problem's own dependence acts."""
 
     names: tuple[str, ...]
-    mean: Array
-    root: Array
+    place: Callable[[Array], Array]
     inner: "Dependence | ShiftedDependence | None"
 
     @property
@@ -80,7 +79,7 @@ class ShiftedDependence:
         return self.inner.parameters if self.inner else []
 
     def couple(self, u: Array) -> Array:
-        z = np.tensordot(self.root, u, 1) + self.mean.reshape(-1, *[1] * (u.ndim - 1))
+        z = self.place(u.reshape(len(u), -1)).reshape(u.shape)
         if not self.inner:
             return z
         rows = [self.names.index(name) for name in self.inner.names]

@@ -43,6 +43,8 @@ class Measurement:
         refuse_units("A measurement's std", self.std)
         try:
             values = np.asarray(self.value, dtype=float)
+        except InputError:
+            raise
         except (TypeError, ValueError):
             values = np.array(np.nan)
         if values.ndim > 1 or not values.size or not np.isfinite(values).all():

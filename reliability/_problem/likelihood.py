@@ -1,6 +1,6 @@
 """The likelihood of evidence, as a function of a point in standard normal space."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -31,7 +31,7 @@ class Observed:
 class Readings:
     """Independent normal errors on one quantity."""
 
-    quantity: Observed
+    quantity: Callable[[Array, OnNan], Array]
     values: Array
     std: float
 
@@ -79,6 +79,8 @@ class Likelihood:
     dimension: int
     readings: tuple[Readings, ...]
     survivals: tuple[Survived, ...]
+    # Whether each reading is known to be a function of one direction.
+    is_of_ridges: bool = False
 
     def of_readings(self, u: Array, on_nan: OnNan = "keep") -> Array:
         """−χ²/2 of each measurement's mean. The scatter about it is the same for every point."""

@@ -2,7 +2,7 @@
 
 import html
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -22,7 +22,7 @@ from .._user_model.formula import Formula
 from .._user_model.limit_state import LimitState
 from .._user_model.raised import OnError
 from .computed_inputs import ComputedInputs, as_stated, by_two_moments, refuse_unused_inputs
-from .correlation import correlation_pairs
+from .correlation import correlation_pairs, doubts_about_pairs, refuse_computed
 from .grid import Grid
 from .model_checks import refuse_always_raising, refuse_mixed_points
 from .modes import FirstCalls, first_calls, labelled_functions
@@ -93,11 +93,15 @@ class Problem:
         self._called: list[FirstCalls] = []
         self._state({name: as_stated(name, value) for name, value in inputs.items()})
         self._computed.check_formulas(self._functions)
-        self._correlation = self._correlation_pairs(correlation)
+        refuse_computed(correlation, set(self.variables) - set(self._plain_variables))
+        self._correlation = correlation_pairs(correlation, self._plain_variables)
+        if self._correlation and copula is not None:
+            raise InputError("Give either correlation or copula, not both.")
         self._grid = self._new_grid()
         self._bare = self._new_space()
         central = self._central()
         doubts = [doubt for mode in self._bare.modes for doubt in check_range(mode, central)]
+        doubts += doubts_about_pairs(self._correlation, self._inputs)
         # Only such a system needs the modes now, which may take a call of the model.
         if is_redundant(system) and self._system:
             doubts += doubts_about_system(system, self._mode_names)
@@ -246,24 +250,6 @@ class Problem:
     def _bind(self, label: str, function: Function) -> LimitState:
         """A function of this problem's inputs."""
         return bind(label, function, self._inputs, self._vectorized, self._computed.steps)
-
-    def _correlation_pairs(self, correlation: Any) -> dict[tuple[str, str], Parameter]:
-        plain = self._plain_variables
-        named = (
-            correlation
-            if isinstance(correlation, Mapping)
-            else [getattr(correlation, "columns", ())]
-        )
-        for name in (x for pair in named if isinstance(pair, Iterable) for x in pair):
-            if name in self.variables and name not in plain:
-                raise InputError(
-                    f"'{name}' is a field or depends on other inputs, so it cannot also have a "
-                    "correlation. Let a random input that both depend on link them."
-                )
-        pairs = correlation_pairs(correlation, plain)
-        if pairs and self._copula is not None:
-            raise InputError("Give either correlation or copula, not both.")
-        return pairs
 
     def _new_grid(self) -> Grid:
         if not self.variables:

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from .. import plot
-from .._analysis.fit import Candidate, Fit
-from .._inputs.distributions import FAMILIES
+from .._analysis.fit import Fit
+from .._analysis.fit_record import from_record
 from .._judging.loading import options_of
 from .._judging.tables import TextTable, spread
 from .._judging.targets import judge, target_of
@@ -98,11 +98,11 @@ def design(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
 
 def fits(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     for name, saved in stored(result, "fits", {}).items():
-        ranking = [_candidate(**each) for each in saved["ranking"]]
+        fit = from_record(saved)
+        ranking = fit.ranking
         yield Text(f"{name} is {ranking[0].name}, {saved['source']}.")
         units = stored(result, "input_units", {}).get(name, "-")
         label = name if units == "-" else f"{name} ({units})"
-        fit = Fit(np.array(saved["values"]), ranking, saved["notes"], 0)
         caption = "Normal probability paper. The fit says little about the tails beyond the data."
         yield picture(caption, _probability, fit, label)
         rows = [
@@ -119,11 +119,6 @@ def fits(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         yield Table(TextTable("Candidates, best first", headings, rows))
         if fit.notes:
             yield Bullets(fit.notes)
-
-
-def _candidate(name: str, bic: float, ks: float, parameters: dict[str, float]) -> Candidate:
-    fitted = FAMILIES[name](**parameters)
-    return Candidate(name, float(fitted.mean), float(fitted.std), bic, ks, parameters, fitted)
 
 
 def _probability(fit: Fit, label: str, ax: Any) -> Any:

@@ -28,6 +28,13 @@ def _bullets(items: list[str]) -> Bullets:
 
 
 def inputs(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
+    if formulas := stored(result, "formula", ""):
+        yield Text(
+            "Failure is where the limit state is zero or less. With a comma, it is a resistance "
+            "and a load effect, and fails where the first does not exceed the second."
+        )
+        named = formulas if isinstance(formulas, dict) else {"g": formulas}
+        yield Table(TextTable("", ["", "limit state"], list(map(list, named.items()))), [1])
     values, units, basis = (stored(result, name, {}) for name in ("inputs", "input_units", "basis"))
     columns = {"value": values, "units": units, "basis": basis}
     columns = {heading: x for heading, x in columns.items() if any(map(x.get, values))}

@@ -17,6 +17,7 @@ from .._problem.dependence import CopulaDependence
 from .._problem.problem import Problem
 from .._status import Route, Status, warn_of_status
 from .._types import Fields
+from .._user_model.formula import Formula
 from .by_input import by_input
 from .system_order import keep_system_in_order
 
@@ -115,9 +116,18 @@ def describe(
         "versions": versions(),
         "format_version": FORMAT_VERSION,
     }
+    if formulas := _formulas(problem._limit_state):
+        attrs["formula"] = json.dumps(formulas, ensure_ascii=False)
     if seed is not None:
         attrs["seed"] = seed if seed < 2**63 else str(seed)
     return attrs
+
+
+def _formulas(limit_state: Any) -> str | dict[str, str]:
+    """The text of the limit state, or of each mode, as far as they are formulas."""
+    if isinstance(limit_state, Mapping):
+        return {name: g.text for name, g in limit_state.items() if isinstance(g, Formula)}
+    return limit_state.text if isinstance(limit_state, Formula) else ""
 
 
 def build_result(

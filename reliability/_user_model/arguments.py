@@ -45,7 +45,9 @@ def refuse_unused(
         free = [name for name in taken if name not in names]
         advice = suggest(unused, free) if free else f"Remove it; they are {', '.join(taken)}."
         # A misspelt override stands beside the input that it was meant to replace.
-        if (near := get_close_matches(str(unused), taken, n=1, cutoff=0.8)) and near[0] in names:
+        near = [name for name in taken if name.casefold() == str(unused).casefold()]
+        near += get_close_matches(str(unused), taken, n=1, cutoff=0.8)
+        if near and near[0] in names:
             advice = f"Did you mean to replace '{near[0]}'? If not, remove it."
         raise InputError(f"Input '{unused}' is not among the limit state's arguments. {advice}")
 

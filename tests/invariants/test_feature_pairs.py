@@ -4,7 +4,8 @@ A member of strength R loses 0.1 a year under a load S, for three years. To add 
 in `FEATURES`, and give it its meaning in `stated` and in `simulated`.
 """
 
-from functools import cache
+import os
+from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
@@ -12,44 +13,84 @@ import openturns as ot
 import pytest
 from generated_problems import APPROXIMATIONS, METHODS
 from known_problems import N
-from scipy import special, stats
+from scipy import special
 
 import betasurf as bs
 
 pytestmark = pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
 
 EVIDENCE = {"measurement", "proof_load", "survival"}
-FEATURES = ["series", "parallel", "correlation", "copula", "discrete", "renewed", "workers"]
-FEATURES += sorted(EVIDENCE)
-ALTERNATIVES = [{"series", "parallel"}, {"correlation", "copula"}]
-PAIRS = [set(pair) for pair in combinations(FEATURES, 2) if set(pair) not in ALTERNATIVES]
+SYSTEMS = {
+    "series": "series",
+    "parallel": "parallel",
+    "cut_sets": [["member"], ["anchor", "bolt"]],
+    "at_least": {"at_least": 2},
+}
+# These meet every method in every pair. The others do alone, and take turns in their pairs.
+CORE = {"series", "parallel", "correlation", "copula", "discrete", "renewed", "workers", *EVIDENCE}
+FEATURES = sorted(CORE | {*SYSTEMS, "formula", "one_run", "process"})
+FEATURES += ["conditional", "field", "fractile", "maximum", "predictive"]
+# A process cannot be correlated with a lasting input, which `test_lifetime_processes.py` holds.
+ALTERNATIVES = [{*SYSTEMS}, {"correlation", "copula", "process"}, {"renewed", "process"}]
+PAIRS = [
+    {*pair} for pair in combinations(FEATURES, 2) if not any({*pair} <= x for x in ALTERNATIVES)
+]
 
-YEARS, SAMPLES, RHO, THETA, FLAWED = 3, 500_000, -0.4, 0.5, 0.1
+YEARS, SAMPLES, RHO, THETA, FLAWED, LENGTH = 3, 500_000, -0.4, 0.5, 0.1, 2
+POINTS, READINGS = np.arange(4.0), np.linspace(-0.5, 0.5, 12)
+PROCESS = bs.Process(correlation_length=LENGTH, step=1)
+# Each adds an input of its own to the member's strength.
+ADDED = {
+    "discrete": lambda: bs.Discrete(values=[0, -1.5], probabilities=[1 - FLAWED, FLAWED]),
+    "conditional": lambda: bs.Conditional(lambda R: bs.Normal(mean=0.3 * (R - 8), std=0.5)),
+    "field": lambda: bs.RandomField(N(0, 1), POINTS, correlation_length=LENGTH),
+    "fractile": lambda: bs.Normal(fractile=(0.05, -1), std=0.5),
+    "maximum": lambda: bs.maximum(N(-0.5, 0.5), 3),
+    "predictive": lambda: bs.fit(READINGS, ["normal"], predictive=True).best,
+}
 
 
-def member(R, S, time, flaw=0):
-    return R - 1.5 * flaw - 0.1 * time - S
+def member(R, S, time, field=(0,), **added):
+    return R + np.mean(field, axis=0) + sum(added.get(name, 0) for name in ADDED) - 0.1 * time - S
 
 
 def anchor(B, S):
     return B - S
 
 
+def bolt(A, S):
+    return A - S
+
+
+def in_one_run(modes, /, **inputs):
+    return {name: g(**{n: inputs[n] for n in takes}) for name, (g, takes) in modes.items()}
+
+
 def stated(features):
     """The problem, its renewed loads and its evidence."""
     inputs = {"R": N(8, 1), "S": N(5, 1), "time": bs.axis("time", [1, YEARS])}
-    limit_state, joined = member, {}
-    for system in features & {"series", "parallel"}:
-        limit_state, joined = {"member": member, "anchor": anchor}, {"system": system}
-        inputs["B"] = N(7.5, 0.8)
-    if "discrete" in features:
-        inputs["flaw"] = stats.bernoulli(FLAWED)
+    inputs |= {name: ADDED[name]() for name in sorted(features & ADDED.keys())}
+    modes, joined = {"member": (member, list(inputs))}, {}
+    if "formula" in features:
+        terms = ["mean(field)" if name == "field" else name for name in list(inputs)[3:]]
+        inputs["loss"] = bs.formula("0.1 * time")
+        g = bs.formula(" + ".join(["R - loss - S", *terms]))
+        modes = {"member": (g, g.names)}
+    for system in features & SYSTEMS.keys():
+        joined["system"], inputs["B"] = SYSTEMS[system], N(7.5, 0.8)
+        modes["anchor"] = anchor, ["B", "S"]
+        if system not in CORE:
+            modes["bolt"], inputs["A"] = (bolt, ["A", "S"]), N(7, 1)
+    limit_state = {name: g for name, (g, _) in modes.items()} if joined else modes["member"][0]
+    if "one_run" in features:
+        limit_state = partial(in_one_run, modes)
     if "correlation" in features:
         joined["correlation"] = {("R", "S"): RHO}
     if "copula" in features:
-        rest = [ot.IndependentCopula(n) for n in [len(inputs) - 3] if n]
+        others = inputs.keys() - {"R", "S", "time", "loss", "conditional", "field"}
+        rest = [ot.IndependentCopula(len(others))] if others else []
         joined["copula"] = ot.BlockIndependentCopula([ot.ClaytonCopula(THETA), *rest])
-    renewed = {"S": 1} if "renewed" in features else []
+    renewed = {"S": 1} if "renewed" in features else {"S": PROCESS} if "process" in features else []
     evidence = {
         "measurement": bs.Measurement("R", 7.5, 1),
         "proof_load": bs.ProofLoad({"S": 6.2, "time": 1}),
@@ -64,26 +105,53 @@ def draws():
     return np.random.default_rng(1).standard_normal((3 + YEARS, SAMPLES))
 
 
+def correlated(places, u):
+    return np.linalg.cholesky(np.exp(-abs(places - places[:, None]) / LENGTH)) @ u
+
+
+@cache
+def simulated_input(name):
+    rng = np.random.default_rng(FEATURES.index(name) + 2)
+    u, n = rng.standard_normal((4, SAMPLES)), len(READINGS)
+    return {
+        "discrete": lambda: -1.5 * (special.ndtr(u[0]) < FLAWED),
+        "conditional": lambda: 0.3 * draws()[0] + 0.5 * u[0],
+        "field": lambda: correlated(POINTS, u),
+        "fractile": lambda: -1 + 0.5 * (u[0] + special.ndtri(0.95)),
+        "maximum": lambda: -0.5 + 0.5 * u[:3].max(axis=0),
+        "predictive": lambda: (
+            READINGS.std(ddof=1) * (1 + 1 / n) ** 0.5 * rng.standard_t(n - 1, SAMPLES)
+        ),
+    }[name]()
+
+
 @cache
 def simulated(features, cumulative):
     """p_f at or up to the last year, and its standard error."""
-    r, b, f, *loads = draws()
+    r, b, a, *loads = draws()
     s = np.array(loads if "renewed" in features else loads[:1] * YEARS)
+    if "process" in features:
+        s = correlated(np.arange(YEARS), loads)
     if "correlation" in features:
         s = RHO * r + np.sqrt(1 - RHO**2) * s
     if "copula" in features:
         # The conditional quantile of Clayton's copula.
         level = special.ndtr(s) ** (-THETA / (1 + THETA)) - 1
         s = special.ndtri((level * special.ndtr(r) ** -THETA + 1) ** (-1 / THETA))
-    R, B, S = 8 + r, 7.5 + 0.8 * b, 5 + s
-    flaw = (special.ndtr(f) < FLAWED) * ("discrete" in features)
+    R, B, A, S = 8 + r, 7.5 + 0.8 * b, 7 + a, 5 + s
+    added = {name: simulated_input(name) for name in features & ADDED.keys()}
 
     def fails(load, time):
         """Whether each mode fails at any of these times, and then whether the system has."""
-        modes = [(g <= 0).any(axis=0) for g in (member(R, load, time, flaw), anchor(B, load))]
-        if "parallel" in features:
-            return modes[0] & modes[1]
-        return modes[0] | (modes[1] & ("series" in features))
+        margins = member(R, load, time, **added), anchor(B, load), bolt(A, load)
+        first, second, third = modes = [(g <= 0).any(axis=0) for g in margins]
+        systems = {
+            "series": first | second,
+            "parallel": first & second,
+            "cut_sets": first | (second & third),
+            "at_least": np.sum(modes, axis=0) >= 2,
+        }
+        return next((systems[name] for name in features & systems.keys()), first)
 
     time, weights = np.arange(1, YEARS + 1)[:, None], np.ones(SAMPLES)
     if "measurement" in features:
@@ -101,13 +169,23 @@ def simulated(features, cumulative):
 def methods_for(features):
     if features & EVIDENCE:
         return ["update", "lifetime_updated"]
-    return ["lifetime"] if "renewed" in features else METHODS[:-2]
+    return ["lifetime"] if features & {"renewed", "process"} else METHODS[:-2]
+
+
+def cases():
+    """With the environment variable ALL_PAIRS set, every pair meets every method."""
+    for turn, pair in enumerate(PAIRS):
+        methods = methods_for(pair)
+        every = pair <= CORE or "ALL_PAIRS" in os.environ
+        yield from ((pair, x) for x in (methods if every else [methods[turn % len(methods)]]))
+    for feature in sorted({*FEATURES} - CORE):
+        yield from (({feature}, method) for method in methods_for({feature}))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("features", "method"),
-    [(pair, method) for pair in PAIRS for method in methods_for(pair)],
+    list(cases()),
     ids=lambda x: x if isinstance(x, str) else "+".join(sorted(x)),
 )
 def test_each_pair_is_right_or_marked(features, method):
@@ -121,12 +199,14 @@ def test_each_pair_is_right_or_marked(features, method):
     n_jobs = 1 + ("workers" in features)
     result = bs.compare(problem, [method], seed=1, n_jobs=n_jobs, **options)
     cell = result.isel({"method": 0, "time": -1, "mode": -1}, missing_dims="ignore")
-    pf, error = simulated(frozenset(features - {"workers"}), method.startswith("lifetime"))
+    pf, error = simulated(
+        frozenset(features - {"workers", "formula", "one_run"}), method.startswith("lifetime")
+    )
     if method in ("form", "sorm") and "discrete" in features:
         assert cell.status == "not_smooth"
     elif method in APPROXIMATIONS:
         # They are exact for planes in normal variables, and otherwise approximations.
-        allowed = 0.2 if features & {"copula", "discrete"} else 0.02
+        allowed = 0.2 if features & {"copula", "discrete", "maximum", "predictive"} else 0.02
         assert cell.status == "ok"
         assert cell.beta.item() == pytest.approx(-special.ndtri(pf), abs=allowed)
     else:

@@ -53,6 +53,16 @@ def other_states(space: Space, cells: Indices, within: Array) -> tuple[Indices, 
     return cells[rows], states[:, rows, slots], crowded
 
 
+def has_rare_state(space: Space, rarer_than: float, likelier_than: Array) -> bool:
+    """Whether a discrete input of a space of one cell has a state in that range, or a thin one."""
+    u = special.ndtri([rarer_than, np.clip(likelier_than, 1e-300, rarer_than)])
+    for name in discrete_names(space):
+        low, lower, high, higher = space.marginals[name].from_normal(np.append(u, -u)).ravel()
+        if low != lower or high != higher or np.any(_has_thin_state(space.marginals[name])):
+            return True
+    return False
+
+
 def held_at(space: Space, cells: Indices, u: Array) -> Space:
     """A cell for each row, with the discrete inputs fixed at their values at u."""
     part = space.take(cells)

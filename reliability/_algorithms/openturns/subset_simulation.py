@@ -19,6 +19,7 @@ from ..._problem.systems import Structure, is_redundant
 from ..._status import Status
 from ..._types import Array, Fields
 from ..batching.jobs import stack_entries
+from ..design_points.discrete_states import has_rare_state
 from ..sampling.confidence_intervals import binomial_fields, replicate_fields
 from ..sampling.crude_monte_carlo import sample_crudely
 
@@ -31,6 +32,8 @@ _MOST_CUT_SETS = 12
 _SCATTERED = 0.35
 # Modes that together hold less than this share of a series system's p_f are left out of it.
 _NEGLIGIBLE = 1e-3
+# A discrete state needs this many samples in each run, unless it holds under this share of p_f.
+_STATE_SEEN, _MATTERS = 4, 0.05
 
 
 def simulate_subsets(
@@ -44,7 +47,17 @@ def simulate_subsets(
         entries.append(new(in_common_units(space), calls=SCALE_SAMPLES).fields())
     elif space.system:
         entries.append(_series(new(space), modes, entries))
+    # No level leads to a state of a discrete input that the first samples are too few to hold.
+    seen = _STATE_SEEN * RUNS / _first_samples(samples, target_cov)
+    for entry, fields in zip(space.entries(), entries, strict=True):
+        if fields["status"] == Status.OK and has_rare_state(entry, seen, _MATTERS * fields["pf"]):
+            fields["status"] = np.asarray(Status.NOT_SMOOTH, dtype=np.int8)
     return {name: values[:, None] for name, values in stack_entries(entries).items()}
+
+
+def _first_samples(samples: int, target_cov: float | None) -> int:
+    """Those of the first level, in all the runs together."""
+    return samples if target_cov is None else min(samples, DEFAULT_SAMPLES)
 
 
 @dataclass
@@ -65,7 +78,7 @@ class _Simulation:
     def fields(self, leading: Space | None = None) -> Fields:
         """`leading` holds the modes that the levels follow, if not all of them."""
         seed, samples, target_cov, space = self.seed, self.samples, self.target_cov, self.space
-        first = samples if target_cov is None else min(samples, DEFAULT_SAMPLES)
+        first = _first_samples(samples, target_cov)
         chains = first // (RUNS * CHAIN_LENGTH)
         counts = sample_crudely(None, space, seed, first, None, self.on_nan)
         self._count(first, counts.nans[-1, 0], counts.errors[-1, 0])

@@ -34,13 +34,15 @@ def split_and_check(
         if len(estimates) > 1:
             fields = replicate_fields(np.array(estimates), target_cov)
             enough = len(estimates) >= _LEAST_RUNS
-            if target.calls >= limit or (enough and fields["status"] == Status.OK):
+            spent = target.calls >= limit or len(estimates) > _LEAST_RUNS + target_cov**-2 / 2
+            if spent or (enough and fields["status"] == Status.OK):
                 break
     expected = np.array([_failing_beyond(target, centre, rng) for centre in centres.T])
-    missed = (expected - _CHANCE * np.mean(beyond, axis=0)).max(initial=0)
-    if not enough or missed > target_cov * fields["pf"]:
+    seen = np.mean(beyond, axis=0)
+    missed = expected - _CHANCE * seen > target_cov * fields["pf"]
+    if missed.any() or not enough:
         fields["status"] = np.asarray(Status.TARGET_MISSED)
-        fields["pf_high"] = np.minimum(fields["pf_high"] + missed, 1)
+        fields["pf_high"] = np.minimum(fields["pf_high"] + (expected - seen) @ missed, 1)
     return fields
 
 
@@ -48,4 +50,5 @@ def _failing_beyond(target: Target, centre: Array, rng: np.random.Generator) -> 
     u = centre[:, None] + rng.standard_normal((target.dimension, _AROUND))
     square, along = centre @ centre, centre @ u
     counted = (along > square) & (target.evaluate(u, exploring=False) <= 0)
-    return float(np.exp(square / 2 - along[counted]).sum() / _AROUND)
+    log_weights = square / 2 - along[counted] + target.log_factors(u[:, counted])
+    return float(np.exp(log_weights).sum() / _AROUND)

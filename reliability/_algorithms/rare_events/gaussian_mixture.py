@@ -11,6 +11,8 @@ from ..design_points.limit_state_surface import dot
 from .gaussian import Gaussian
 from .markov_chains import Particles, effective_size, resample
 
+# In more variables, the samples of a Markov chain are too few to give a covariance.
+MOST_FOR_MIXTURES = 128
 _MOST_CLUSTERS = 12
 _CLUSTERED_POINTS = 2000
 # Each cluster has a twin at least as wide as φ, which keeps the weights bounded around it.

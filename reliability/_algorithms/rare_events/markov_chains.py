@@ -30,6 +30,7 @@ class Target:
 
     `margin`'s second argument says that the points are only explored, so NaN is no error.
     With a factor, φ times it must integrate to 1, and `start` is a sample of that with its factors.
+    If that `is_near_normal`, weighted samples of φ take the place of `start`.
     """
 
     dimension: int
@@ -39,6 +40,7 @@ class Target:
     calls: int = 0
     nans: int = 0
     errors: int = 0
+    is_near_normal: bool = False
 
     def evaluate(self, u: Array, exploring: bool = True) -> Array:
         """g, with NaN as failure."""
@@ -121,7 +123,7 @@ class Chains:
         rng, count = self._rng, POPULATION // _CHAIN_LENGTH
         # A factor can make the target far narrower than φ, so the steps follow the seeds' shape.
         frame = None
-        if target.log_factor is not None:
+        if target.log_factor is not None and not target.is_near_normal:
             frame = Gaussian.fit(state[:-2], np.exp(log_weights - log_weights.max()), 1)
             # A frame as narrow as the seeds would hold the chains back from the tails.
             frame = replace(
@@ -148,6 +150,8 @@ def split(target: Target, rng: np.random.Generator) -> Particles:
     """Lower a level of g in steps, each keeping a tenth of the population."""
     if target.start is None:
         state = target.state(rng.standard_normal((target.dimension, POPULATION)))
+        if target.is_near_normal and np.isfinite(state[-1].max()):
+            state = state[:, resample(state[-1], POPULATION, rng)]
     else:
         u, log_factors = target.start
         state = np.vstack([u, target.evaluate(u), log_factors])

@@ -15,6 +15,7 @@ from ..design_points.multistart_search import Search, SearchSettings
 from ..design_points.system_search import search_whole
 from ..rare_events.adaptive_importance_sampling import explore, replicate, sample_adaptively
 from ..rare_events.checked_splitting import split_and_check
+from ..rare_events.gaussian_mixture import MOST_FOR_MIXTURES
 from ..rare_events.hidden_regions import Guard
 from ..rare_events.markov_chains import POPULATION, Particles, Target, grow
 from ..sampling.stopping_rule import StoppingRule
@@ -25,7 +26,6 @@ _ADAPTIVE_CALLS = 200_000
 # Where nothing is found to fail, this many samples bound β above 4.4.
 _BOUNDING_SAMPLES = 1_000_000
 _MANY_POINTS = 32
-_MOST_FOR_MIXTURES = 128
 _MOST_THIN_REGIONS = 3
 _HIDDEN_CENTRES = 16
 _WIDTH_SAMPLES = 200
@@ -44,7 +44,7 @@ def estimate_cell(rule: StoppingRule, space: Space) -> Fields:
     space = in_common_units(space)
     target = Target(space.dimension, partial(cell_margin, space, rule.on_nan))
     rng = stream(rule.seed, Purpose.ADAPTIVE)
-    if space.dimension > _MOST_FOR_MIXTURES:
+    if space.dimension > MOST_FOR_MIXTURES:
         return _counted(*_in_many_variables(rule, space, target, rng), target)
     search = search_whole(space, SearchSettings(most_points=_MANY_POINTS + 2 * space.dimension))
     search.surface.calls += SCALE_SAMPLES * bool(space.scales)
@@ -54,7 +54,7 @@ def estimate_cell(rule: StoppingRule, space: Space) -> Fields:
         lined, sound = sample_lines(rule, search, guard.wanted, [guard.witnesses(rule.target_cov)])
         if sound[0]:
             return _only_cell(lined | {"calls": search.surface.calls})
-    centres = _centres(search)
+    centres = centres_of(search)
     count = centres.shape[1]
     found = [*explore(target, rng), guard.failures(0), _around(target, centres, rng)]
     hidden, hidden_centres = guard.narrowed(0)
@@ -81,17 +81,22 @@ def _in_many_variables(
     rule: StoppingRule, space: Space, target: Target, rng: np.random.Generator
 ) -> tuple[Fields, Search]:
     """A mixture cannot be fitted, nor can every design point be found."""
-    search = search_whole(space, SearchSettings())
-    Guard(space, search, np.ones(1, dtype=bool), rule.seed)
-    fields = split_and_check(target, _centres(search), rng, rule.target_cov, rule.budget)
+    search = guarded_search(space, rule.seed)
+    fields = split_and_check(target, centres_of(search), rng, rule.target_cov, rule.budget)
     if fields is None:
         return _bounded(rule, space), search
     return fields | {"route": np.asarray(Route.SPLITTING)}, search
 
 
-def _centres(search: Search) -> Array:
+def guarded_search(space: Space, seed: int) -> Search:
+    search = search_whole(space, SearchSettings())
+    Guard(space, search, np.ones(1, dtype=bool), seed)
+    return search
+
+
+def centres_of(search: Search) -> Array:
     count = int(search.points.counts[0] * search.has_centres[0])
-    return (search.points.distance[:count] * search.points.direction[:count, :, 0]).T
+    return np.transpose(search.points.distance[:count] * search.points.direction[:count, :, 0])
 
 
 def _bounded(rule: StoppingRule, space: Space) -> Fields:

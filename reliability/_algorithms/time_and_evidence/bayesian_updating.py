@@ -16,10 +16,13 @@ from ..._types import Array, Fields
 from ..._user_model.raised import has_raised
 from ..batching.shared_samples import Tiled
 from ..rare_events.adaptive_importance_sampling import explore, refine, sample_adaptively
+from ..rare_events.checked_splitting import split_and_check
+from ..rare_events.gaussian_mixture import Mixture
 from ..rare_events.markov_chains import POPULATION, Chains, Particles, Target, largest_power, split
-from ..sampler_choice.single_cell import cell_margin
+from ..sampler_choice.single_cell import cell_margin, centres_of, guarded_search
 from ..sampling.confidence_intervals import add_weights, ratio_fields, unseen_bound, weighted_fields
 from ..sampling.stopping_rule import StoppingRule
+from .field_readings import subspace_frame
 from .posterior_frame import Frame
 from .prior_conflict import readings_p_value
 
@@ -79,8 +82,8 @@ class Posterior:
     @classmethod
     def popped(cls, fields: Fields) -> Self:
         """Take it out of the fields of `condition_group`."""
-        rows = fields.pop("frame")
-        frame = Frame(rows[0], rows[1:]) if len(rows) else None
+        rows, basis = fields.pop("frame"), fields.pop("basis")
+        frame = Frame(rows[0], rows[1:], basis if len(basis) else None) if len(rows) else None
         log_evidence, evidence_cov = fields.pop("evidence")
         return cls(fields.pop("points"), log_evidence, evidence_cov, frame)
 
@@ -97,22 +100,40 @@ class Posterior:
         return Target(likelihood.dimension, margin, log_factor, start)
 
 
+def _proposal(
+    likelihood: Likelihood, seed: int, rng: np.random.Generator
+) -> tuple[Mixture | Frame | None, Frame | None, Array, float]:
+    """What to sample, the posterior's frame, some of its points, and the evidence's p-value."""
+    if likelihood.is_of_ridges:
+        laplace, plausible = subspace_frame(likelihood, rng)
+        return laplace, laplace, laplace.sample(rng, 64), plausible
+    points, plausible = posterior_points(likelihood, rng)
+    if not points.size:
+        return None, None, points, plausible
+    frame = Frame.fit(likelihood, points, stream(seed, Purpose.POSTERIOR, 2))
+    target = Posterior(points, 0, 0).target(likelihood, _everywhere, rng)
+    return refine(target, [Particles.even(points, 0)], rng), frame, points, plausible
+
+
 def condition_group(rule: StoppingRule, likelihood: Likelihood, space: Space) -> Fields:
     """Weighted samples of the posterior, shared by all cells. Arrays are (entries, *cells)."""
     rng = stream(rule.seed, Purpose.POSTERIOR)
-    points, plausible = posterior_points(likelihood, rng)
+    proposal, frame, points, plausible = _proposal(likelihood, rule.seed, rng)
     shape = (space.entry_count, *space.shape)
     failed, everything = np.zeros((3, *shape)), np.zeros((3,) + (1,) * len(shape))
     nans, errors = np.zeros((2, *shape), dtype=np.int64)
-    samples, log_scale, evidence_cov, frame = 0, -np.inf, np.inf, None
-    if points.size:
-        frame = Frame.fit(likelihood, points, stream(rule.seed, Purpose.POSTERIOR, 2))
-        target = Posterior(points, 0, 0).target(likelihood, _everywhere, rng)
-        mixture, tiled = refine(target, [Particles.even(points, 0)], rng), Tiled(space)
-        log_scale = np.median(mixture.log_weights(points) + likelihood.of_readings(points))
-    while points.size and samples < rule.budget:
-        u = mixture.sample(rng, _ROUND)
-        weights = np.exp(mixture.log_weights(u) + likelihood(u, rng) - log_scale)
+    samples, log_scale, evidence_cov, tiled = 0, -np.inf, np.inf, Tiled(space)
+    if proposal:
+        log_scale = np.median(proposal.log_weights(points) + likelihood.of_readings(points))
+    # A frame's samples hold the readings alone, so their weights show how many survive.
+    unfitted, of_readings = isinstance(proposal, Frame), 0.0
+    budget = min(rule.budget, _SHARED_SAMPLES) if unfitted else rule.budget
+    while proposal and samples < budget:
+        u = proposal.sample(rng, _ROUND)
+        log_weights = proposal.log_weights(u)
+        weights = np.exp(log_weights + likelihood(u, rng) - log_scale)
+        if unfitted:
+            of_readings += np.exp(log_weights + likelihood.of_readings(u) - log_scale).sum()
         u, weights, samples = u[:, weights > 0], weights[weights > 0], samples + _ROUND
         add_weights(everything, weights)
         for tile, span, part, values in tiled.values(u, normal=True):
@@ -128,6 +149,7 @@ def condition_group(rule: StoppingRule, likelihood: Likelihood, space: Space) ->
         if enough and evidence_cov <= rule.target_cov / 3:
             break
     total, squares = everything[:2].ravel().tolist()
+    plausible = min(plausible, total / of_readings) if of_readings else plausible
     fields = ratio_fields(
         failed, everything, rule.target_cov, unseen_bound(total**2 / squares) if total else 1
     )
@@ -141,6 +163,7 @@ def condition_group(rule: StoppingRule, likelihood: Likelihood, space: Space) ->
         "evidence_p_value": np.full(shape, plausible),
         "points": points,
         "frame": np.vstack([frame.mean, frame.root]) if frame else np.empty(0),
+        "basis": np.empty(0) if frame is None or frame.basis is None else frame.basis,
         "evidence": np.array(
             [log_scale + np.log(total / samples) if total else np.nan, evidence_cov]
         ),
@@ -152,6 +175,8 @@ def condition_cell(
 ) -> Fields:
     """A cell whose failures are too rare for the shared samples. Only counts if none is found."""
     rng = stream(rule.seed, Purpose.POSTERIOR, 1)
+    if likelihood.is_of_ridges:
+        return _split_in_frame(rule, likelihood, space, posterior, rng)
     target = posterior.target(
         likelihood, partial(cell_margin, in_common_units(space), rule.on_nan), rng
     )
@@ -163,5 +188,37 @@ def condition_cell(
         pf = sampled["pf"] if sampled else np.exp(max(p.log_total for p in populations))
         cov = np.hypot(sampled["cov"] if sampled else 1.0, posterior.evidence_cov)
         fields = weighted_fields(pf, cov, rule.target_cov)
+    return fields | _counts(target)
+
+
+def _split_in_frame(
+    rule: StoppingRule,
+    likelihood: Likelihood,
+    space: Space,
+    posterior: Posterior,
+    rng: np.random.Generator,
+) -> Fields:
+    # Where few of the frame's samples count, they cannot start a run.
+    if posterior.frame is None or not posterior.evidence_cov < rule.target_cov / 3:
+        return {}
+    framed = posterior.frame.posterior(space, likelihood, posterior.log_evidence, rng)
+    framed = in_common_units(framed)
+    margin = partial(cell_margin, framed, rule.on_nan)
+    target = Target(space.dimension, margin, framed.log_factor, is_near_normal=True)
+    search = guarded_search(framed, rule.seed)
+    target.calls += int(search.surface.calls[0])
+    own_cov = OWN_SHARE * rule.target_cov
+    fields: Fields = {}
+    if found := split_and_check(target, centres_of(search), rng, own_cov, rule.budget):
+        cov = np.hypot(found["cov"], posterior.evidence_cov)
+        fields = weighted_fields(found["pf"], cov, rule.target_cov)
+        if found["status"] != Status.OK:
+            fields["status"] = found["status"]
+        fields["pf_low"] = np.minimum(fields["pf_low"], found["pf_low"])
+        fields["pf_high"] = np.maximum(fields["pf_high"], found["pf_high"])
+    return fields | _counts(target)
+
+
+def _counts(target: Target) -> Fields:
     counts = {"calls": target.calls, "nan_count": target.nans, "error_count": target.errors}
-    return fields | {name: np.asarray(count) for name, count in counts.items()}
+    return {name: np.asarray(count) for name, count in counts.items()}

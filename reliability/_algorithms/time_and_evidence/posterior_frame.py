@@ -24,10 +24,14 @@ _GUARD_REACH = 8.0
 
 @dataclass(frozen=True)
 class Frame:
-    """u = mean + root·z. It follows the readings; what was survived only cuts parts away."""
+    """u = mean + root·z. It follows the readings; what was survived only cuts parts away.
+
+    With a `basis`, that holds for the coordinates along it, and the others are left as they are.
+    """
 
     mean: Array
     root: Array
+    basis: Array | None = None
 
     @classmethod
     def fit(cls, likelihood: Likelihood, points: Array, rng: np.random.Generator) -> Self | None:
@@ -56,7 +60,19 @@ class Frame:
         return cls(mean, axes * np.sqrt(variances.clip(min=1e-14)) @ axes.T)
 
     def place(self, z: Array) -> Array:
-        return self.mean[:, None] + self.root @ z
+        if self.basis is None:
+            return self.mean[:, None] + self.root @ z
+        along = self.basis.T @ z
+        return np.asarray(z + self.basis @ (self.mean[:, None] + self.root @ along - along))
+
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        count = len(self.mean if self.basis is None else self.basis)
+        return self.place(rng.standard_normal((count, size)))
+
+    def log_weights(self, u: Array) -> Array:
+        """ln of φ over the frame's density."""
+        along = u if self.basis is None else self.basis.T @ u
+        return self._log_prior(self._standard(along), along)
 
     def posterior(
         self, space: Space, likelihood: Likelihood, log_evidence: float, rng: np.random.Generator
@@ -67,14 +83,17 @@ class Frame:
             u = self.place(z)
             return likelihood(u, rng) + self._log_prior(z, u) - log_evidence
 
-        shifted = ShiftedDependence(tuple(space.names), self.mean, self.root, space.dependence)
+        shifted = ShiftedDependence(tuple(space.names), self.place, space.dependence)
         return replace(space, dependence=shifted, log_factor=log_factor)
 
     def log_unguarded(self, likelihood: Likelihood, seed: int) -> float:
         """ln of the prior times the readings' likelihood, summed beyond the reach of a guard.
 
-        A gauge that stops at the end of its range leaves a little probability there.
+        A gauge that stops at the end of its range leaves a little probability there. With a
+        basis, the likelihood must be in its coordinates.
         """
+        if not likelihood.readings:
+            return -np.inf
         u, _, log_masses = widened_samples(seed, len(self.mean))
         far = np.abs(self._standard(u)).max(axis=0) > _GUARD_REACH
         return float(np.logaddexp.reduce((log_masses + likelihood.of_readings(u))[far]))

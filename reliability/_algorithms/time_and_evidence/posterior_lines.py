@@ -17,18 +17,19 @@ from ..sampling.confidence_intervals import weighted_fields
 from ..sampling.line_sampling import QUANTILE
 from ..sampling.stopping_rule import StoppingRule
 from .bayesian_updating import OWN_SHARE, Posterior
+from .field_readings import within
 
 
 def condition_block(
     rule: StoppingRule, likelihood: Likelihood, space: Space, posterior: Posterior, wanted: Mask
 ) -> Fields:
     """`wanted` is (entries, cells). Only a cell whose status is OK has an estimate."""
-    assert posterior.frame is not None
+    frame = posterior.frame
+    assert frame is not None
     rng = stream(rule.seed, Purpose.POSTERIOR, 3)
-    space = posterior.frame.posterior(space, likelihood, posterior.log_evidence, rng)
-    unguarded = np.exp(
-        posterior.frame.log_unguarded(likelihood, rule.seed) - posterior.log_evidence
-    )
+    space = frame.posterior(space, likelihood, posterior.log_evidence, rng)
+    readings = likelihood if frame.basis is None else within(likelihood, frame.basis)
+    unguarded = np.exp(frame.log_unguarded(readings, rule.seed) - posterior.log_evidence)
     own = replace(rule, target_cov=OWN_SHARE * rule.target_cov)
     entries: list[Fields] = []
     found: list[Regions] = []

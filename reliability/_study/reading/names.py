@@ -51,7 +51,7 @@ class Names:
 
     def __init__(self, spec: StudySpec, sweeps: Sweeps, replaced: Mapping[str, Any]) -> None:
         self.implied: dict[str, Parameter] = {}
-        self._sweeps, self._table = sweeps, sweeps._table
+        self._sweeps, self._table = sweeps, sweeps.table
         self._swept = [*spec.axes, *(self._table.columns if self._table else ())]
         entries = spec.inputs | spec.derived
         self._homonyms = {

@@ -56,7 +56,7 @@ class Sweeps:
     ) -> None:
         self._document = document
         self._axes = read_axes(spec.axes, document)
-        self._table: Table | _BuiltinTable | None = None
+        self.table: Table | _BuiltinTable | None = None
         self._rows: xr.DataArray | None = None
         self._used: set[str] = set()
         self.shown: list[str] = []
@@ -68,23 +68,23 @@ class Sweeps:
     def lookup(self, name: str) -> xr.DataArray:
         """The axis or column of this name."""
         if name in self._axes:
-            if self._table and name in self._table.columns:
+            if self.table and name in self.table.columns:
                 raise InputError(f"'{name}' is both an axis and a column of the table. Rename one.")
             self._used.add(name)
             return self._axes[name]
-        if self._table and self._table.has(name):
+        if self.table and self.table.has(name):
             self._used.add(self.dims[0])
             return self.column(name)
-        known = [*self._axes, *(self._table.columns if self._table else ())]
+        known = [*self._axes, *(self.table.columns if self.table else ())]
         advice = suggest(name, known) if known else "Add it under [axes]."
         if name.strip().lstrip("+-")[:1].isdigit():
             advice = "Write a number without quotes, units or a percent sign."
         raise InputError(f"'{name}' is neither an axis nor a column of the table. {advice}")
 
     def column(self, name: str) -> xr.DataArray:
-        if self._table is None or self._rows is None:
+        if self.table is None or self._rows is None:
             raise InputError(f"'{name}' should be a column, but the study has no [table].")
-        return xr.DataArray(self._table.numbers(name), self._rows.coords, self._rows.dims)
+        return xr.DataArray(self.table.numbers(name), self._rows.coords, self._rows.dims)
 
     def refuse_unused(self) -> None:
         """A sweep that changes nothing is a slip."""
@@ -102,16 +102,16 @@ class Sweeps:
             raise InputError("Give either file or builtin.")
         if spec.file is not None:
             columns = [name for name in (spec.index, *wanted) if name and name not in self._axes]
-            self._table = read_table(
+            self.table = read_table(
                 sources.path(spec.file), columns=columns, **spec.reader_options()
             )
         elif any(option is not None for option in spec.reader_options().values()):
             raise InputError("A built-in table takes only index and show. Remove the file options.")
         else:
-            self._table = _BuiltinTable(str(spec.builtin))
-        index = spec.index or self._table.columns[0]
+            self.table = _BuiltinTable(str(spec.builtin))
+        index = spec.index or self.table.columns[0]
         if index in self._axes:
             raise InputError(f"'{index}' is both the table's index and an axis. Rename the axis.")
         check_axis_name(index)
-        self._rows = axis(index, self._table.labels(index))
+        self._rows = axis(index, self.table.labels(index))
         self.shown = list(dict.fromkeys(spec.show))

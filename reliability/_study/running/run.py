@@ -158,8 +158,6 @@ def _described(
     result = result.transpose("method", "mode", *study.sweeps.dims, ..., missing_dims="ignore")
     result.attrs |= {name: json.dumps(value, ensure_ascii=False) for name, value in lists.items()}
     result.attrs |= {"title": study.title, "study": _study_text(study)}
-    if study.spec.formula is not None:
-        result.attrs["formula"] = json.dumps(study.spec.formula, ensure_ascii=False)
     if study.spec.description:
         result.attrs["description"] = study.spec.description
     if study.target_beta is not None:

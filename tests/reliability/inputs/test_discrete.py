@@ -136,3 +136,11 @@ def test_fosm_takes_its_moments_and_sweep_scales_its_values():
 def test_refusals(values, probabilities, message):
     with pytest.raises(bs.InputError, match=message):
         bs.Discrete(values=values, probabilities=probabilities)
+
+
+@pytest.mark.filterwarnings("ignore:Of 1 result")
+@pytest.mark.parametrize(("chance", "status"), [(1e-5, "not_smooth"), (0.1, "ok"), (1e-12, "ok")])
+def test_subset_simulation_marks_a_state_too_rare_for_its_first_samples(chance, status):
+    flaw = bs.Discrete(values=[0, 1], probabilities=[1 - chance, chance])
+    problem = bs.Problem(lambda R, flaw: R - flaw, {"R": bs.Normal(mean=4, std=1), "flaw": flaw})
+    assert bs.subset_simulation(problem, seed=1).status == status
