@@ -37,18 +37,22 @@ def split_and_check(
             spent = target.calls >= limit or len(estimates) > _LEAST_RUNS + target_cov**-2 / 2
             if spent or (enough and fields["status"] == Status.OK):
                 break
-    expected = np.array([_failing_beyond(target, centre, rng) for centre in centres.T])
+    sampled = [_failing_beyond(target, centre, rng) for centre in centres.T]
+    expected, error = np.reshape(sampled, (-1, 2)).T
     seen = np.mean(beyond, axis=0)
     missed = expected - _CHANCE * seen > target_cov * fields["pf"]
     if missed.any() or not enough:
         fields["status"] = np.asarray(Status.TARGET_MISSED)
-        fields["pf_high"] = np.minimum(fields["pf_high"] + (expected - seen) @ missed, 1)
+        unseen = (expected + 2 * error - seen) @ missed
+        fields["pf_high"] = np.minimum(fields["pf_high"] + unseen, 1)
     return fields
 
 
-def _failing_beyond(target: Target, centre: Array, rng: np.random.Generator) -> float:
+def _failing_beyond(target: Target, centre: Array, rng: np.random.Generator) -> Array:
+    """The probability of failure beyond a design point's plane, and its standard error."""
     u = centre[:, None] + rng.standard_normal((target.dimension, _AROUND))
     square, along = centre @ centre, centre @ u
     counted = (along > square) & (target.evaluate(u, exploring=False) <= 0)
-    log_weights = square / 2 - along[counted] + target.log_factors(u[:, counted])
-    return float(np.exp(log_weights).sum() / _AROUND)
+    weights = np.zeros(_AROUND)
+    weights[counted] = np.exp(square / 2 - along[counted] + target.log_factors(u[:, counted]))
+    return np.array([weights.mean(), weights.std() / np.sqrt(_AROUND)])

@@ -25,4 +25,4 @@ def test_a_region_that_splitting_misses_is_marked_and_within_the_interval(margin
     rng, centres = np.random.default_rng(1), np.diag([5.5, 5.3])
     fields = split_and_check(Target(2, margin), centres, rng, 0.2, 1e7)
     assert fields["status"] == status
-    assert fields["pf_low"] < special.ndtr([-5.5, -5.3]).sum() < 1.1 * fields["pf_high"]
+    assert fields["pf_low"] < special.ndtr([-5.5, -5.3]).sum() < fields["pf_high"]

@@ -214,7 +214,10 @@ def test_a_field_that_is_not_reduced_along_its_points_is_refused(g, message):
         (lambda: bs.sorm(beam(points=range(500), length=0)), "Use estimate"),
         (lambda: bs.update(beam(), bs.Measurement("t", 9, 1)), "Measure one of its points"),
         (lambda: bs.update(long_beam(), bs.Measurement(lambda t: t.min(0), 8, 1)), "of one point"),
-        (lambda: bs.lifetime(long_beam(), evidence=bs.ProofLoad({"S": 8})), "Use update"),
+        (
+            lambda: bs.lifetime(long_beam(), renewed=[], evidence=bs.ProofLoad({"S": 8})),
+            "Use update",
+        ),
         (lambda: bs.update(beam(), bs.ProofLoad({"t": 9})), "cannot set it to one value"),
         (lambda: bs.lifetime(beam(load=bs.axis("time", [1, 2])), renewed=["t"]), "lasts for life"),
     ],
