@@ -12,7 +12,7 @@ import warnings
 from importlib import metadata
 from pathlib import Path
 
-PARTS = ("surfaces", "speed", "scale", "accuracy", "regions", "intervals", "formulas")
+PARTS = ("surfaces", "speed", "scale", "accuracy", "regions", "intervals", "formulas", "fields")
 
 
 def main():

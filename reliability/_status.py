@@ -41,7 +41,7 @@ MEANINGS = {
     "target_missed": "the estimate is less sure than was asked; raise samples or try estimate",
     "multiple_design_points": "more than one design point matters; check with estimate",
     "evidence_conflict": "the evidence is nearly impossible under the prior; check both",
-    "not_smooth": "a discrete input or noise gives g steps that this method ignores; use estimate",
+    "not_smooth": "a discrete input, noise or a kink in g misleads this method; use estimate",
 }
 
 _held_back: ContextVar[bool] = ContextVar("held_back", default=False)

@@ -16,7 +16,7 @@ from .._errors import InputError
 from .._execution.pool import open_pool
 from .._execution.streams import settle_seed
 from .._problem.axis_values import space_at, tied_to_axis
-from .._problem.evidence import Evidence, Survival, evidence_items
+from .._problem.evidence import Evidence, ProofLoad, Survival, evidence_items
 from .._problem.evidence_binding import BoundEvidence, survived_times
 from .._problem.problem import Problem
 from .._problem.renewal import Renewal, Renewed, read_renewal
@@ -88,9 +88,9 @@ def lifetime(
     renewal, age = _renewal_and_age(problem, over, renewed, items)
     observations = [item for item in items if not isinstance(item, Survival)]
     bound = BoundEvidence(problem, observations, renewal, on_error)
-    if observations and has_large_field(bound.space):
+    if any(isinstance(x, ProofLoad) for x in observations) and has_large_field(bound.space):
         raise InputError(
-            f"lifetime takes readings and proof loads only with up to {MOST_FOR_MIXTURES} "
+            f"lifetime takes proof loads only with up to {MOST_FOR_MIXTURES} "
             f"variables, and this field makes {bound.space.dimension:,}. Use update, or give the "
             "field fewer points or a Gaussian kernel."
         )

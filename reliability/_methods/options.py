@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 from .._errors import InputError, check_choice
 from .._problem.problem import Problem
 from .._results.build import refuse_reserved_axes
+from .._results.by_input import field_names
 from .._user_model.raised import OnError
 
 NanPolicy: TypeAlias = Literal["raise", "fail"]
@@ -24,7 +25,7 @@ def prepare(
     if not isinstance(problem, Problem):
         raise InputError(f"A method takes a bs.Problem(limit_state, inputs); got {problem!r}.")
     names = [*result_names, *["error_count"] * (on_error == "fail")]
-    refuse_reserved_axes(problem, names)
+    refuse_reserved_axes(problem, names + field_names(problem) * ("design_point" in names))
     space = problem._space
     per_cell = space.entry_count * (8 + 2 * space.dimension * ("variable" in names))
     if space.size * per_cell > _MAX_RESULT_VALUES:

@@ -16,7 +16,7 @@ from .._algorithms.time_and_evidence.bayesian_updating import (
     condition_cell,
     condition_group,
 )
-from .._algorithms.time_and_evidence.field_readings import as_ridges, has_large_field
+from .._algorithms.time_and_evidence.field_readings import as_ridges
 from .._algorithms.time_and_evidence.posterior_lines import condition_block
 from .._algorithms.time_and_evidence.prior_conflict import CONFLICT_BELOW
 from .._execution.pool import Pool, open_pool
@@ -118,10 +118,7 @@ def update(
 def _in_group(
     kernel: Callable[..., Fields], bound: BoundEvidence, space: Space, group: Tile, *rest: Any
 ) -> Fields:
-    likelihood = bound.likelihood(group)
-    if has_large_field(bound.space):
-        likelihood = as_ridges(likelihood)
-    return kernel(likelihood, space, *rest)
+    return kernel(as_ridges(bound.likelihood(group), bound.space), space, *rest)
 
 
 def _condition(pool: Pool, rule: StoppingRule, bound: BoundEvidence) -> Fields:

@@ -1,5 +1,6 @@
 """Putting derived quantities, conditional inputs and fields in order, as steps before g."""
 
+import inspect
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
@@ -160,6 +161,11 @@ def as_stated(name: str, value: Any) -> Any:
 
 def refuse_unused_inputs(limit_states: Collection[Function], inputs: Mapping[str, Any]) -> None:
     """A derived quantity may be there only to be measured, unless it looks like a misspelling."""
+    for name in (name for name, value in inputs.items() if inspect.isfunction(value)):
+        raise InputError(
+            f"Input '{name}' is a function. Give a derived quantity as bs.formula(\"...\"), and a "
+            "distribution that depends on other inputs as bs.Conditional(function)."
+        )
     functions = [*limit_states, *filter(None, (_function(n, x) for n, x in inputs.items()))]
     for function in functions:
         if isinstance(function, Formula):

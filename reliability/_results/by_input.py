@@ -40,6 +40,13 @@ def by_input(problem: Problem, fields: Fields) -> tuple[Fields, dict[str, xr.Dat
     return fields | {name: np.stack(x, axis=-1) for name, x in columns.items()}, shapes
 
 
+def field_names(problem: Problem) -> list[str]:
+    """The names that a result with design points needs for the problem's fields."""
+    fields = (step.name for step in problem._computed.steps if isinstance(step, FieldStep))
+    forms = ("design_point_{}", "{}_point", "{}_x", "{}_y", "{}_z")
+    return [form.format(name) for name in fields for form in forms]
+
+
 def _physical(problem: Problem, points: Array) -> dict[str, Array]:
     """Each input's value at points (entries, *grid, variables). A field's points come first."""
     space, lost = problem._space, np.asarray(np.isnan(points).any(axis=-1))

@@ -23,10 +23,11 @@ def call_with_arrays(
         modes = outputs_by_key(label, returned, keys)
     given = {x.shape for x in inputs.values()}
     for outputs in modes:
-        # One of several modes may be a constant.
-        is_constant = not any(x.ndim for x in outputs)
-        if keys == (None,) if is_constant else any(x.shape not in given for x in outputs):
-            check_shapes(label, outputs, np.broadcast_shapes(*given))
+        if any(x.shape not in given for x in outputs) or not any(x.ndim for x in outputs):
+            shape = np.broadcast_shapes(*given)
+            # One of several modes may depend on no random input.
+            is_fixed = keys[0] is not None and all(x.shape[-1:] in ((), (1,)) for x in outputs)
+            check_shapes(label, outputs, (*shape[:-1], 1) if is_fixed else shape)
     return modes
 
 

@@ -6,7 +6,7 @@ from generated_problems import METHODS, MODES, generator, random_inputs, solve
 
 import betasurf as bs
 
-pytestmark = pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")]
 
 SYSTEMS = pytest.mark.parametrize("system", ["series", "parallel"])
 

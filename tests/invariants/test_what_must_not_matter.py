@@ -23,7 +23,7 @@ from study_files import write_study
 
 import betasurf as bs
 
-pytestmark = pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")]
 
 # These take the same steps on both statements. The others choose samples by what they find.
 SAME_STEPS = [*APPROXIMATIONS, "monte_carlo"]

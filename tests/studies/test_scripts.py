@@ -52,12 +52,14 @@ def index(formula, rows):
     ("method", "formula"),
     [("fosm_normal", cornell), ("fosm_lognormal", log_ratio), ("fosm_lognormal_exact", lognormal)],
 )
+@pytest.mark.slow
 def test_fosm_gives_its_closed_form_under_every_load(grid, method, formula):
     rows = grid[grid.method == method]
     assert rows.load.nunique() == 5
     assert rows.beta.to_numpy() == pytest.approx(index(formula, rows), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_errors_under_a_lognormal_load_are_those_from_the_closed_form(grid):
     rows = grid[grid.load == "Lognormal"]
     exact = index(lognormal, rows)
@@ -66,6 +68,7 @@ def test_errors_under_a_lognormal_load_are_those_from_the_closed_form(grid):
     assert rows.pf_ratio.to_numpy() == pytest.approx(rows.pf / special.ndtr(-exact), rel=0.15)
 
 
+@pytest.mark.slow
 def test_tables_sum_up_the_closed_form_errors(folder, grid):
     rows = grid[(grid.load == "Lognormal") & (grid.method == "fosm_normal")]
     rows = rows[(index(lognormal, rows) >= 1) & (index(lognormal, rows) <= 6)]
@@ -88,6 +91,7 @@ def test_tables_sum_up_the_closed_form_errors(folder, grid):
 
 
 @pytest.mark.parametrize(("r", "s"), [(0.1, 0.1), (0.1, 0.2), (0.2, 0.1)])
+@pytest.mark.slow
 def test_error_at_the_target_is_that_at_the_closed_forms_root(folder, r, s):
     factor = optimize.brentq(lambda x: lognormal(x, r, s) - 3.8, 1, 10)
     table = pd.read_csv(folder / "at_target.csv", index_col=[0, 1])
@@ -95,6 +99,7 @@ def test_error_at_the_target_is_that_at_the_closed_forms_root(folder, r, s):
     assert error == pytest.approx(log_ratio(factor, r, s) - 3.8, abs=0.01)
 
 
+@pytest.mark.slow
 def test_quadrature_gives_the_closed_forms(grid):
     rows = grid[(grid.load == "Lognormal") & (grid.method == "form")]
     exact = special.ndtr(-index(lognormal, rows))
@@ -112,12 +117,14 @@ def test_quadrature_gives_the_closed_forms(grid):
     assert quadrature_pf(cases).tolist() == pytest.approx(tails, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_the_reference_agrees_with_quadrature(folder):
     check = pd.read_csv(folder / "reference_check.csv")
     assert len(check) == 5
     assert check["Largest |Δβ|"].between(0, 0.06).all()
 
 
+@pytest.mark.slow
 def test_every_model_is_compared_by_the_methods_that_apply(folder):
     methods = pd.read_csv(folder / "model_errors.csv").groupby("Model").Method.agg(list)
     assert methods.pop("Slab crack") == ["FOSM, normal", "FORM"]
@@ -127,6 +134,7 @@ def test_every_model_is_compared_by_the_methods_that_apply(folder):
     assert "system" not in set(cases["mode"])
 
 
+@pytest.mark.slow
 def test_figures_and_tables_come_in_both_forms(folder):
     for name in ("models", "grid", "at_target"):
         assert (folder / f"{name}.pdf").read_bytes().startswith(b"%PDF")

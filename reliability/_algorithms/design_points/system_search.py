@@ -50,7 +50,9 @@ def _union(space: Space, parts: Sequence[Search]) -> Search:
     return system
 
 
-def search_entries(space: Space) -> list[Search]:
+def search_entries(space: Space, settings: SearchSettings) -> list[Search]:
     """A finished search for each mode and then the system, in a flat list of cells."""
-    modes = [Search(space.only(mode), SearchSettings()).run() for mode in space.modes]
-    return [*modes, search_system(space, modes)] if space.system else modes
+    modes = [Search(space.only(mode), settings).run() for mode in space.modes]
+    if is_redundant(space.system):
+        return [*modes, search_whole(space, settings)]
+    return [*modes, _union(space, modes)] if space.system else modes

@@ -1,4 +1,4 @@
-"""Readings of a field with hundreds of terms, too many to fit a posterior in.
+"""Readings of a field, which has too many terms to fit a posterior in.
 
 A reading at one point is a rising or falling function of one direction in standard normal space.
 The posterior differs from the prior only within the span of those directions.
@@ -20,6 +20,8 @@ from .prior_conflict import readings_p_value
 
 _GRID = np.linspace(-12, 12, 1201)
 _STEP = 1e-4
+# Up to here, a mixture follows the posterior and its failure regions well.
+_FEW_VARIABLES = 8
 # The function of one direction must match the quantity to this share of the reading's error.
 _MATCH = 1e-3
 _ITERATIONS = 200
@@ -42,13 +44,26 @@ class _Ridge:
         return replace(self, direction=self.direction @ basis)
 
 
-def has_large_field(space: Space) -> bool:
-    return space.dimension > MOST_FOR_MIXTURES and any(mode.fields for mode in space.modes)
+def has_large_field(space: Space, more_than: int = MOST_FOR_MIXTURES) -> bool:
+    return space.dimension > more_than and any(mode.fields for mode in space.modes)
 
 
-def as_ridges(likelihood: Likelihood) -> Likelihood:
-    """The same likelihood, in which a reading no longer needs the whole field to be made."""
-    readings = (replace(x, quantity=_ridge(x, likelihood.dimension)) for x in likelihood.readings)
+def as_ridges(likelihood: Likelihood, space: Space) -> Likelihood:
+    """The same likelihood as one of ridges, if the space has a field and the readings allow it."""
+    if not has_large_field(space, _FEW_VARIABLES):
+        return likelihood
+    readings = []
+    for each in likelihood.readings:
+        if ridge := _ridge(each, space.dimension):
+            readings.append(replace(each, quantity=ridge))
+        elif has_large_field(space):
+            raise InputError(
+                f"With {space.dimension:,} variables, each Measurement must be of one point of a "
+                "field, or of one other input. For any other quantity, give the field fewer points "
+                f"or a Gaussian kernel, so that there are at most {MOST_FOR_MIXTURES}."
+            )
+        else:
+            return likelihood
     return replace(likelihood, readings=tuple(readings), is_of_ridges=True)
 
 
@@ -94,7 +109,7 @@ def _laplace(likelihood: Likelihood) -> tuple[Array, Array]:
     return mode, axes / np.sqrt(eigenvalues) @ axes.T
 
 
-def _ridge(readings: Readings, dimension: int) -> _Ridge:
+def _ridge(readings: Readings, dimension: int) -> _Ridge | None:
     from scipy.interpolate import CubicSpline
 
     quantity, steps = readings.quantity, _STEP * np.eye(dimension)
@@ -107,8 +122,4 @@ def _ridge(readings: Readings, dimension: int) -> _Ridge:
             u *= np.linspace(1, 2.5, 128)
             if np.allclose(ridge(u, "keep"), quantity(u, "keep"), 1e-6, _MATCH * readings.std):
                 return ridge
-    raise InputError(
-        f"With {dimension:,} variables, each Measurement must be of one point of a field, or "
-        "of one other input. For any other quantity, give the field fewer points or a Gaussian "
-        f"kernel, so that there are at most {MOST_FOR_MIXTURES}."
-    )
+    return None

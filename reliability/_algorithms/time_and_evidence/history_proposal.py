@@ -11,10 +11,11 @@ from ..._problem.likelihood import Likelihood
 from ..._problem.mode_scales import in_common_units
 from ..._problem.space import Space
 from ..._problem.systems import Structure, is_redundant
-from ..._types import Array, Indices
+from ..._types import Array, Indices, Mask
+from ..design_points.multistart_search import Search, SearchSettings
 from ..design_points.system_search import search_entries
 from ..rare_events.adaptive_importance_sampling import explore
-from ..rare_events.gaussian_mixture import Mixture
+from ..rare_events.gaussian_mixture import MOST_FOR_MIXTURES, Mixture
 from ..rare_events.hidden_regions import Guard
 from ..rare_events.markov_chains import POPULATION, Particles, effective_size, resample
 from ..sampler_choice.single_cell import cell_margin
@@ -27,6 +28,8 @@ _CHAIN_REPEATS = 24.0
 _LEAST_EFFECTIVE = 20
 # One region of failure is no wider than the prior. Loads that scatter more form several.
 _ONE_REGION = 1.2
+_MANY_POINTS = 32
+_MOST_REGIONS = 6000
 _CUT_SETS_RANKED, _CUT_SETS_SAMPLED = 5000, 8
 
 
@@ -37,6 +40,7 @@ class Proposal:
     `centres` is (variables, regions). Each column of `links` joins a step to a region, with one of
     `shares`. The lasting variables of a region in `shapes` follow that mixture; those of any other
     are unit normals about its centre. Region 0 is the prior or the posterior, and has no links.
+    `unfinished` is (searches, steps), and marks where there were more regions than could be found.
     """
 
     centres: Array
@@ -44,17 +48,22 @@ class Proposal:
     shares: Array
     calls: Indices
     shapes: Mapping[int, Mixture] = field(default_factory=dict)
+    unfinished: Mask | None = None
 
 
 def around_design_points(space: Space, lasting: Sequence[int], first: int, seed: int) -> Proposal:
     """Equal shares for every mode at every step from `first` on."""
-    n, searches = space.dimension, search_entries(in_common_units(space))
+    n, searches = space.dimension, _guarded_searches(space, first, seed, SearchSettings())
+    # As at the weakest point of a field. Every point of every step costs time in each sample.
+    most = min(_MANY_POINTS + 2 * n, _MOST_REGIONS // space.size)
+    is_room = most > 2 * SearchSettings.most_points and n <= MOST_FOR_MIXTURES
+    if is_room and any(search.unfinished[first:].any() for search in searches):
+        searches = _guarded_searches(space, first, seed, SearchSettings(most_points=most))
     steps, centres, shares = [], [], []
     nearest = np.zeros((len(searches), n, space.size))
-    for entry, search in enumerate(searches[: len(space.modes) + is_redundant(space.system)]):
+    for entry, search in enumerate(searches):
         own, points = search.surface.space, search.points
         wanted = (search.surface.sign > 0) & (np.arange(space.size) >= first)
-        Guard(own, search, wanted, seed)
         share = np.exp(0.7 * points.log_shares()) * wanted
         slots, cells = np.nonzero(share > 0.01)
         centre = np.zeros((n, len(cells)))
@@ -80,8 +89,21 @@ def around_design_points(space: Space, lasting: Sequence[int], first: int, seed:
         np.hstack([np.zeros((n, 1)), *centres]),
         np.array([linked, np.arange(1, len(linked) + 1)]),
         np.concatenate(shares),
-        np.sum([search.surface.calls for search in searches[: len(centres)]], axis=0),
+        np.sum([search.surface.calls for search in searches], axis=0),
+        unfinished=np.array([x.unfinished & (np.arange(space.size) >= first) for x in searches]),
     )
+
+
+def _guarded_searches(
+    space: Space, first: int, seed: int, settings: SearchSettings
+) -> list[Search]:
+    """Those of the modes, and of a system that does not just fail with any of them."""
+    searches = search_entries(in_common_units(space), settings)
+    searches = searches[: len(space.modes) + is_redundant(space.system)]
+    for search in searches:
+        wanted = (search.surface.sign > 0) & (np.arange(space.size) >= first)
+        Guard(search.surface.space, search, wanted, seed)
+    return searches
 
 
 def likeliest_cut_sets(space: Space, rarity: Array) -> list[list[int]]:

@@ -6,7 +6,8 @@ second that follows the earlier epochs of the first is a sample of first failure
 sample informs every step.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from .timeline import Timeline
 
 # Leaving these shares of the lasting variables and of the epochs as drawn bounds the weights.
 CRUDE_SHARE = 0.25
-_UNMOVED_SHARE = 0.15
+UNMOVED_SHARE = 0.15
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,16 @@ class Histories:
     weights: Array
     moved_ratios: Array
     drawn_ratios: Array | None
+
+    def lasting_at(self, u: Array) -> Self:
+        """The same loads, with the lasting variables' values taken from these points."""
+
+        def changed(history: list[Array]) -> list[Array]:
+            return [new if old.ndim == 1 else old for old, new in zip(history, u, strict=True)]
+
+        drawn = changed(self.drawn)
+        moved = drawn if self.moved is self.drawn else changed(self.moved)
+        return replace(self, drawn=drawn, moved=moved)
 
 
 class HistorySampler:
@@ -76,7 +87,7 @@ class HistorySampler:
         chances = densities[self._regions]
         chances *= self._shares[..., None]
         total = chances.sum(axis=1)
-        scale = (1 - _UNMOVED_SHARE) / np.maximum(total, 1e-300)
+        scale = (1 - UNMOVED_SHARE) / np.maximum(total, 1e-300)
         chances *= scale[:, None]
         chances[:, -1] = 1 - total * scale
         moved, at_moved = self._towards_failure(drawn, chances, rng)

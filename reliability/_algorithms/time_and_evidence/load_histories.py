@@ -17,6 +17,7 @@ from ..._status import Status
 from ..._types import Array, Fields, Mask
 from ..sampling.confidence_intervals import DEGENERATE_SHARE, unseen_bound, weighted_fields
 from .bayesian_updating import posterior_points
+from .field_readings import as_ridges, subspace_frame
 from .first_failures import GROUPS, Tally
 from .history_proposal import (
     Proposal,
@@ -24,13 +25,15 @@ from .history_proposal import (
     around_posterior_failures,
     likeliest_cut_sets,
 )
-from .history_sampling import CRUDE_SHARE, HistorySampler
+from .history_sampling import CRUDE_SHARE, UNMOVED_SHARE, HistorySampler
+from .posterior_frame import Frame
 from .prior_conflict import CONFLICT_BELOW
 from .process_sampling import ProcessSampler
 from .timeline import Timeline
 
 _ROUND_VALUES = 131_072
 _LEAST_BEFORE_STOPPING = 4096
+_LEAST_PLAIN_FAILURES = 20
 _QUANTILE = float(special.stdtrit(GROUPS - 1, 0.975))
 
 
@@ -47,7 +50,10 @@ def sample_histories(plan: HistoryPlan, likelihood: Likelihood | None, space: Sp
     """The core of `lifetime`. The space's cells are the steps of one history, in order."""
     space, timeline = space.flat(), plan.timeline
     tally, done = Tally(space, timeline, plan.on_nan), 0
-    proposal, plausible, log_scale = _proposal(plan, likelihood, space)
+    # Design points ignore what a proof load rules out, so they serve only beside readings.
+    if likelihood and not likelihood.survivals:
+        likelihood = as_ridges(likelihood, space)
+    proposal, frame, plausible, log_scale = _proposal(plan, likelihood, space)
     if proposal:
         sampler = (ProcessSampler if timeline.paths else HistorySampler)(space, timeline, proposal)
         each = max(_ROUND_VALUES // max(space.size, sampler.width // 4, 16) // GROUPS, 1) * GROUPS
@@ -57,13 +63,19 @@ def sample_histories(plan: HistoryPlan, likelihood: Likelihood | None, space: Sp
             histories, factor, done = sampler.draw(rng, size), np.ones(size), start + size
             if likelihood:
                 u = np.array([x if x.ndim == 1 else x[0] for x in histories.drawn])
-                factor = np.exp(likelihood(u, rng) - log_scale)
+                log_weights = np.zeros(size)
+                if frame:
+                    u = frame.place(u)
+                    histories, log_weights = histories.lasting_at(u), frame.log_weights(u)
+                factor = np.exp(likelihood(u, rng) + log_weights - log_scale)
             tally.add(histories, factor, rng)
             if plan.target_cov is not None and done >= check:
                 if (_summary(plan, space, tally, done)["status"] == Status.OK).all():
                     break
                 check = int(1.2 * done)
     fields = _summary(plan, space, tally, done)
+    if proposal and proposal.unfinished is not None:
+        _mark_unfinished(fields, proposal.unfinished, timeline, done)
     total, _, stood = tally.totals
     plausible = min(plausible, stood / total) if total else 0.0
     if not stood:
@@ -81,21 +93,39 @@ def sample_histories(plan: HistoryPlan, likelihood: Likelihood | None, space: Sp
     }
 
 
+def _mark_unfinished(fields: Fields, unfinished: Mask, timeline: Timeline, samples: int) -> None:
+    """Regions that no search has found are seen only by the histories that were left as drawn."""
+    so_far = np.logical_or.accumulate(unfinished, axis=1)[:, timeline.shown]
+    # A series system has no search of its own.
+    doubted = np.vstack([so_far, so_far.any(axis=0)])[: len(fields["pf"])]
+    plain = samples * CRUDE_SHARE * UNMOVED_SHARE
+    doubted &= fields["pf"] * plain < _LEAST_PLAIN_FAILURES
+    fields["status"][doubted & (fields["status"] == Status.OK)] = Status.MULTIPLE_DESIGN_POINTS
+    for name in ("pf_high", "pf_annual_high", "hazard_high"):
+        fields[name] = np.minimum(fields[name] + doubted * unseen_bound(plain), 1)
+
+
 def _proposal(
     plan: HistoryPlan, likelihood: Likelihood | None, space: Space
-) -> tuple[Proposal | None, float, float]:
-    """Where to sample, the evidence's p-value, and a typical ln of a weight given the evidence."""
+) -> tuple[Proposal | None, Frame | None, float, float]:
+    """Where to sample and in which frame, the evidence's p-value, and a typical ln of a weight."""
     lasting = [i for i, name in enumerate(space.names) if name not in plan.timeline.pulses]
     first = 0 if is_redundant(space.system) else plan.timeline.survived
     if likelihood is None:
-        return around_design_points(space, lasting, first, plan.seed), 1.0, 0.0
+        return around_design_points(space, lasting, first, plan.seed), None, 1.0, 0.0
     rng = stream(plan.seed, Purpose.POSTERIOR)
+    if likelihood.is_of_ridges:
+        frame, plausible = subspace_frame(likelihood, rng)
+        points = frame.sample(rng, 64)
+        log_scale = float(np.median(frame.log_weights(points) + likelihood.of_readings(points)))
+        framed = frame.posterior(space, likelihood, log_scale, rng)
+        return around_design_points(framed, lasting, first, plan.seed), frame, plausible, log_scale
     points, plausible = posterior_points(likelihood, rng)
     if not points.size:
-        return None, 0.0, 0.0
+        return None, None, 0.0, 0.0
     proposal = around_posterior_failures(space, lasting, first, likelihood, points, rng)
     log_weights = proposal.shapes[0].log_weights(points[lasting]) + likelihood.of_readings(points)
-    return proposal, plausible, float(np.median(log_weights))
+    return proposal, None, plausible, float(np.median(log_weights))
 
 
 def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields:

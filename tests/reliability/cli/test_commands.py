@@ -68,6 +68,7 @@ def test_a_blank_study_runs_and_its_report_is_rebuilt():
 
 
 @pytest.mark.parametrize("name", bundled_studies())
+@pytest.mark.slow
 def test_a_copy_of_a_bundled_study_runs_and_fits_a_screen(no_report, name):
     assert command("new", "mine", "--from", name).status == 0
     path = Path("mine.toml")

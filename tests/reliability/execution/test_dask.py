@@ -42,6 +42,7 @@ def study(folder, action="pass"):
 
 
 @pytest.mark.parametrize("action", ["pass", "count == 5 and os._exit(1)"], ids=["whole", "killed"])
+@pytest.mark.slow
 def test_the_numbers_are_those_of_a_local_run(tmp_path, on_cluster, action):
     path = study(tmp_path, action)
     problem = bs.load_problem(path)
@@ -111,6 +112,7 @@ def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
 @pytest.mark.parametrize("method", generated_problems.METHODS)
+@pytest.mark.slow
 def test_every_method_gives_the_same_on_a_cluster(on_cluster, method):
     inputs = generated_problems.random_inputs(generated_problems.generator(method), times=[2])
     problem = bs.Problem(generated_problems.MODES, inputs, correlation={("web", "strength"): 0.3})

@@ -152,6 +152,7 @@ def test_a_killed_worker_is_survived(tmp_path, expected):
         (lambda: os._exit(1), bs.BetasurfError, "Workers died 3 times"),
     ],
 )
+@pytest.mark.slow
 def test_a_failure_in_a_worker(action, error, message):
     with pytest.raises(error, match=message):
         sample(in_a_worker(action), 2)

@@ -50,7 +50,7 @@ def own_module(tmp_path, monkeypatch):
 
 
 # A run that fell back to one core would agree too, and would say so.
-pytestmark = pytest.mark.filterwarnings("error::betasurf.BetasurfWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::betasurf.BetasurfWarning")]
 
 
 @pytest.mark.parametrize(

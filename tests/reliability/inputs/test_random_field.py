@@ -179,6 +179,30 @@ def test_a_proof_load_on_the_weakest_of_many_points():
     assert result.evidence_p_value == pytest.approx(special.ndtr(4) ** 130, abs=0.002)
 
 
+def weakest_in_five_years(count, read=None):
+    """As `weakest_of`, under the greatest of five loads. A reading halves one point's variance."""
+    s, load = np.linspace(0, 10, 4001), stats.norm(3.5, 0.5)
+    own = 10 - s if read is None else ((10 + read) / 2 - s) * 2**0.5
+    survival = (count - 1) * special.log_ndtr(10 - s) + special.log_ndtr(own)
+    pf = np.trapezoid(-np.expm1(survival) * 5 * load.cdf(s) ** 4 * load.pdf(s), s)
+    problem = beam(lambda t, S, time=0: t.min(axis=0) - S, 0, 3.5, np.arange(count))
+    problem = problem.replace(time=bs.axis("time", [5]))
+    evidence = None if read is None else bs.Measurement(bs.formula("t[0]"), read, 1)
+    return bs.lifetime(problem, renewed={"S": 1}, evidence=evidence, samples=20_000, seed=1), pf
+
+
+@pytest.mark.parametrize("read", [None, 6.5])
+def test_lifetime_counts_every_place_to_fail_in(read):
+    result, pf = weakest_in_five_years(20, read)
+    assert holds(result, pf) and result["cov"] < 0.05
+
+
+@pytest.mark.slow
+def test_lifetime_is_marked_where_there_are_too_many_places():
+    result, pf = weakest_in_five_years(140)
+    assert result.status != "ok" and pf < result.pf_high
+
+
 def long_beam():
     return beam(load=bs.axis("time", [7]), points=range(200))
 
@@ -211,6 +235,7 @@ def test_a_field_that_is_not_reduced_along_its_points_is_refused(g, message):
         (lambda: bs.maximum(beam().inputs["t"], 5), "not a RandomField"),
         (lambda: beam(bs.formula("t - S")), "a value at every point"),
         (lambda: beam(correlation={("t", "S"): 0.5}), "cannot also have a correlation"),
+        (lambda: bs.form(beam(load=bs.axis("t_x", [7]))), "Rename the axis"),
         (lambda: bs.sorm(beam(points=range(500), length=0)), "Use estimate"),
         (lambda: bs.update(beam(), bs.Measurement("t", 9, 1)), "Measure one of its points"),
         (lambda: bs.update(long_beam(), bs.Measurement(lambda t: t.min(0), 8, 1)), "of one point"),

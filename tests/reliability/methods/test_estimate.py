@@ -22,12 +22,14 @@ def test_hard_problems_within_ten_percent_with_default_settings(name):
 
 @pytest.mark.parametrize("name", ["needle", "tube"])
 @pytest.mark.parametrize("seed", range(50, 56))
+@pytest.mark.slow
 def test_a_thin_region_is_followed_to_its_tip(name, seed):
     result = bs.estimate(KNOWN[name].problem, target_cov=0.02, seed=seed)
     assert result.pf.item() / KNOWN[name].pf == pytest.approx(1, abs=0.1)
 
 
 @pytest.mark.parametrize(("low", "high"), [(5, 5.05), (4.5, 4.52)])
+@pytest.mark.slow
 def test_splitting_does_not_vouch_for_several_regions(monkeypatch, low, high):
     monkeypatch.setattr(
         "betasurf._algorithms.sampler_choice.single_cell.sample_adaptively", lambda *_: None
@@ -69,6 +71,7 @@ def test_what_cannot_fail_gets_only_a_bound():
     assert result.pf == 0 < result.pf_high
 
 
+@pytest.mark.slow
 def test_too_small_a_budget_is_marked():
     with pytest.warns(bs.BetasurfWarning, match="target_missed"):
         bs.estimate(HARD["RP54"].problem, 0.002, samples=10_000, seed=1)

@@ -73,6 +73,7 @@ def test_pf_keeps_its_digits_far_out():
 @pytest.mark.parametrize(
     "g", [lambda x: 1 + x**2, lambda x: (x - 4) ** 2, lambda x: np.exp(-x), lambda x: 1 + 0 * x]
 )
+@pytest.mark.slow
 def test_what_cannot_fail_never_gets_a_number(g, engine):
     result = marked(numbered(g, [N(1, 1)]), engine=engine)
     assert result.status == "not_converged"

@@ -145,6 +145,7 @@ def test_a_parameter_that_a_sample_makes_impossible_is_shown_with_its_inputs():
         ({"c": bs.formula("Z / 2")}, "in a circle: '[DZc]' needs"),
         ({"D": bs.formula("c * Y * D")}, "uses 'D' itself"),
         ({"D": bs.formula("c * Y * sprad")}, "Did you mean 'spread'"),
+        ({"D": lambda c, Y: c * Y}, "'D' is a function"),
         ({"D": bs.formula("c, Y")}, "is a pair"),
         ({"Z": bs.Conditional(lambda D, E: N(D, E))}, "missing input 'E'"),
         ({"Z": bs.Conditional(lambda D: D)}, "must return the distribution"),

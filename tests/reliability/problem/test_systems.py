@@ -210,3 +210,10 @@ def test_a_run_that_raises_fails_every_mode(vectorized):
 def test_a_bad_dict_is_refused(g, message):
     with pytest.raises(bs.ModelError, match=message):
         bs.monte_carlo(bs.Problem(g, {"x": N(3, 1)}))
+
+
+def test_one_of_the_modes_may_depend_on_axes_alone():
+    inputs = {"x": N(2, 1), "span": bs.axis("span", [1, 3]), "depth": bs.axis("depth", [2, 4])}
+    problem = bs.Problem(lambda x, span, depth: {"a": x, "slender": depth - span, "b": 1}, inputs)
+    pf = bs.monte_carlo(problem, 100, seed=1).pf
+    assert pf.sel(mode="slender").values.tolist() == [[0, 0], [1, 0]] and not pf.sel(mode="b").any()

@@ -77,6 +77,7 @@ def test_a_function_that_always_raises_is_not_a_certain_failure(vectorized):
 
 @pytest.mark.parametrize("option", ["on_error", "on_nan"])
 @pytest.mark.parametrize("method", ["lifetime", "update", "lifetime_updated"])
+@pytest.mark.slow
 def test_over_time_and_with_evidence(method, option):
     """The load breaks the solver above 2, so p_f is 1 − Φ(2) a year, whatever R is."""
 

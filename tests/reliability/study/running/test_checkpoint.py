@@ -165,6 +165,7 @@ def test_a_finished_run_without_a_seed_is_repeated_with_a_new_one(case):
         ("shift.txt", "0", "1"),
     ],
 )
+@pytest.mark.slow
 def test_a_change_is_never_resumed(case, file, old, new):
     case.interrupt()
     path = case.folder / file
@@ -237,6 +238,7 @@ def other_seed(data):
         ("*.json", other_seed),
     ],
 )
+@pytest.mark.slow
 def test_damage_is_reported_and_redone(case, pattern, damage):
     case.write(UNSEEDED)
     case.interrupt()
