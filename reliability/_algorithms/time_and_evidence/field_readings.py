@@ -25,6 +25,8 @@ _FEW_VARIABLES = 8
 # The function of one direction must match the quantity to this share of the reading's error.
 _MATCH = 1e-3
 _ITERATIONS = 200
+# In standard deviations of a normal posterior.
+_REACH = 6.0
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def within(likelihood: Likelihood, basis: Array) -> Likelihood:
 
 
 def _laplace(likelihood: Likelihood) -> tuple[Array, Array]:
-    """The mode by Gauss-Newton steps, and the symmetric root of the covariance there."""
+    """The mode by Gauss-Newton steps, and the root of a covariance that covers the tails."""
     ridges: list[Any] = [readings.quantity for readings in likelihood.readings]
     directions = np.array([ridge.direction for ridge in ridges])
     values = np.array([readings.values.mean() for readings in likelihood.readings])
@@ -105,8 +107,24 @@ def _laplace(likelihood: Likelihood) -> tuple[Array, Array]:
         mode = mode + move / max(np.abs(directions @ move).max(), 1) / 2
         if move @ precision @ move < 1e-8:
             break
-    eigenvalues, axes = np.linalg.eigh(precision)
+    slopes = np.array([_least_slope(*x, mode) for x in zip(ridges, values, errors, strict=True)])
+    jacobian = directions * (slopes / errors)[:, None]
+    eigenvalues, axes = np.linalg.eigh(np.eye(len(mode)) + jacobian.T @ jacobian)
     return mode, axes / np.sqrt(eigenvalues) @ axes.T
+
+
+def _least_slope(ridge: _Ridge, value: float, error: float, mode: Array) -> float:
+    """Of the secants from the mode to wherever the posterior reaches.
+
+    With the tangent, a curve that flattens would leave a tail in which the weights have no bound.
+    """
+    at = ridge.along(mode)
+    places = np.append(at, _GRID[np.abs(_GRID - at) > _STEP])
+    heights = ridge.curve(places)
+    misfits = places**2 + ((heights - value) / error) ** 2
+    reached = misfits[1:] < misfits[0] + _REACH**2
+    secants = (heights[1:] - heights[0]) / (places[1:] - at)
+    return float(secants[reached].min(initial=ridge.curve(at, 1)))
 
 
 def _ridge(readings: Readings, dimension: int) -> _Ridge | None:

@@ -137,6 +137,17 @@ def test_readings_of_a_field_with_too_many_terms_to_fit(load):
     assert holds(result, special.ndtr((load - mean) / np.sqrt(variance + 0.25)))
 
 
+def test_a_rough_reading_leaves_the_far_tail_of_a_skewed_field():
+    """By quadrature over the point's value."""
+    marginal, u = bs.Lognormal(mean=10, cov=0.4), np.linspace(-9, 9, 2001)
+    x = marginal.from_normal(u)
+    density = stats.norm.pdf(u) * stats.norm.pdf(9, x, 2.5)
+    inputs = {"t": bs.RandomField(marginal, range(12), 2), "S": N(1.5, 0.3)}
+    reading = bs.Measurement(bs.formula("t[3]"), 9, 2.5)
+    result = bs.update(bs.Problem(lambda t, S: t[3] - S, inputs), reading, seed=1)
+    assert holds(result, density @ stats.norm.sf(x, 1.5, 0.3) / density.sum())
+
+
 def test_form_marks_the_weakest_of_many_points():
     assert bs.form(beam(lambda t, S: t.min(axis=0) - S)).status == "multiple_design_points"
 
