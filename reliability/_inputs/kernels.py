@@ -5,7 +5,6 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from .._errors import InputError, check_choice
 from .._types import Array
@@ -33,8 +32,8 @@ def correlation_root(points: Array, correlation_length: float, kernel: str) -> A
 
     Its columns are the Karhunen-Loève terms, the largest first. A smooth kernel needs few.
     """
-    if correlation_length == 0:
-        return np.eye(len(points))
+    from scipy.spatial.distance import cdist
+
     places = np.reshape(points, (len(points), -1))
     with np.errstate(over="ignore"):
         correlation = KERNELS[kernel](cdist(places, places) / correlation_length)

@@ -31,10 +31,6 @@ def sampled_parameters() -> Iterator[None]:
         _sampled.reset(token)
 
 
-def parameters_are_sampled() -> bool:
-    return _sampled.get()
-
-
 def as_parameter(label: str, value: object, *, finite: bool = True) -> Parameter:
     """A float, or a DataArray of floats with a coordinate on every dimension."""
     refuse_units(label, value)

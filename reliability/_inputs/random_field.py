@@ -8,12 +8,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
+from .._errors import InputError, check_choice
 from .._types import Array, Indices
 from .base import Distribution
 from .conditional import Conditional
 from .foreign import as_input
-from .kernels import check_kernel, correlation_root
+from .kernels import KERNELS, correlation_root
 from .parameters import Parameter, as_parameter, pick, require, shared_axes, show_parameter
 from .units import refuse_units
 
@@ -63,7 +63,7 @@ class RandomField(Distribution):
         self.points, self.kernel = _as_points(points), kernel
         length = as_parameter("RandomField's correlation_length", correlation_length)
         require(length >= 0, length, "RandomField's correlation_length must be zero or more")
-        check_kernel(0, kernel)
+        check_choice("kernel", kernel, KERNELS)
         self._take(_as_marginal(marginal), length)
         self._correlators = {x: _correlator(self.points, x, kernel) for x in np.unique(length)}
 

@@ -36,14 +36,18 @@ class ComputedInputs:
             for name, x in stated.items()
             if (function := _function(name, x))
         }
-        self.steps: list[Step] = [
-            _field_step(name, x) for name, x in stated.items() if isinstance(x, RandomField)
-        ]
+        self.fields = {
+            n: _field_step(n, x) for n, x in stated.items() if isinstance(x, RandomField)
+        }
+        self.steps: list[Step] = list(self.fields.values())
+        self._ancestors: dict[str, frozenset[str]] = {}
         for name in _in_order(self.parents):
+            parents = self.parents[name]
+            self._ancestors[name] = frozenset(parents).union(*map(self.ancestors, parents))
             if isinstance(value := stated[name], Formula):
-                self.steps.append(DerivedStep(name, self.parents[name], value))
+                self.steps.append(DerivedStep(name, parents, value))
                 continue
-            step = ConditionalStep(name, self.parents[name], value.function)
+            step = ConditionalStep(name, parents, value.function)
             if law := self._on_constants(step):
                 self.inputs[name] = law
             else:
@@ -51,7 +55,7 @@ class ComputedInputs:
 
     def check_formulas(self, limit_states: Mapping[str, Function]) -> None:
         """Only a field may be indexed or reduced, and a limit state must do so."""
-        fields = {step.name: step.points for step in self.steps if isinstance(step, FieldStep)}
+        fields = {name: field.points for name, field in self.fields.items()}
         for step in self.steps:
             if isinstance(step, DerivedStep) and self.inputs[step.name].check_fields(fields):
                 fields[step.name] = max(fields.get(name, 0) for name in step.needs)
@@ -60,25 +64,23 @@ class ComputedInputs:
                 own = [name for name in function.names if name in fields]
                 raise InputError(f"{label} has a value at every point. {field_advice(own)}")
 
-    def ancestors(self, name: str) -> set[str]:
+    def ancestors(self, name: str) -> frozenset[str]:
         """The inputs from which this one is computed, directly or not."""
-        parents = self.parents.get(name, ())
-        return set(parents).union(*map(self.ancestors, parents))
+        return self._ancestors.get(name, frozenset())
 
     def dependence_texts(self) -> list[str]:
         texts = []
         for name, value in self.inputs.items():
             if isinstance(value, RandomField) and any(value._correlators):
                 texts.append(f"the points of {name}, by their distance")
-            ancestors = self.ancestors(name) if isinstance(value, Conditional) else set()
+            ancestors = self.ancestors(name) if isinstance(value, Conditional) else ()
             if random := sorted(x for x in ancestors if isinstance(self.inputs[x], Distribution)):
                 texts.append(f"{name} depends on {', '.join(random)}")
         return texts
 
     def variables_of(self, name: str) -> tuple[str, ...]:
         """What stands for a random input in `Space`."""
-        fields = (s for s in self.steps if isinstance(s, FieldStep) and s.name == name)
-        return next((field.terms for field in fields), (name,))
+        return self.fields[name].terms if name in self.fields else (name,)
 
     def arrays(self, grid: Grid) -> tuple[dict[str, Marginal], dict[str, Array]]:
         """The variables and the constants of `Space`."""

@@ -103,14 +103,12 @@ class BoundEvidence:
             return self._survived_history(item)
         problem = self._problem
         space = self._measured_space(item) if isinstance(item, Measurement) else self.space
-        known: dict[str, Array] = {}
-        placed = _Placed(item, Observed(space, known), {})
         for name, value in item.at.items():
             refuse_units(f"'{name}' in the evidence", value)
             check_choice("axis or input in the evidence:", name, [*problem.sizes, *problem.inputs])
         axes = [name for name, value in item.at.items() if self._means_axis(name, value)]
-        known |= {name: _number(name, x) for name, x in item.at.items() if name not in axes}
-        placed = replace(placed, observed=Observed(with_given_inputs(space, known), known))
+        known = {name: _number(name, x) for name, x in item.at.items() if name not in axes}
+        placed = _Placed(item, Observed(with_given_inputs(space, known), known), {})
         refuse_unclear_setting(problem, placed.taken, known)
         for axis in axes:
             try:

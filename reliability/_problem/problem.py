@@ -229,12 +229,8 @@ class Problem:
     @property
     def _space(self) -> Space:
         """`_bare` with the modes and the system, which the model may have to be called for."""
-        bare, calls = self._bare, self._first_calls
-        made = vars(self).get("_made")
-        if made is None or made[0] is not bare or made[1] is not calls:
-            space = replace(bare, modes=calls.applied(bare.modes), system=self._system)
-            made = self._made = bare, calls, space
-        return made[2]
+        modes = self._first_calls.applied(self._bare.modes)
+        return replace(self._bare, modes=modes, system=self._system)
 
     @property
     def _constants(self) -> list[str]:

@@ -9,6 +9,8 @@ import numpy as np
 from .._types import Indices
 from .space import Space, Tile
 
+_MOST_VALUES = 2**22
+
 
 def tiles(space: Space, most_cells: int) -> list[Tile]:
     """Cover the grid with even tiles.
@@ -39,6 +41,11 @@ def slabs(shape: tuple[int, ...], cut: Collection[int]) -> list[Tile]:
 
 def tile_size(tile: Tile) -> int:
     return prod(part.stop - part.start for part in tile)
+
+
+def samples_that_fit(most: int, dimension: int) -> int:
+    """Hundreds of variables get fewer samples at once, a power of two, to bound their memory."""
+    return min(most, _MOST_VALUES >> (dimension - 1).bit_length())
 
 
 def runs(count: int, most: int) -> Iterable[Indices]:

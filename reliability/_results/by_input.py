@@ -27,8 +27,7 @@ def by_input(problem: Problem, fields: Fields) -> tuple[Fields, dict[str, xr.Dat
     shapes = {}
     for name in sorted(problem.variables):
         own = alpha[..., space.positions(problem._computed.variables_of(name))]
-        field = next((s for s in steps if isinstance(s, FieldStep) and s.name == name), None)
-        if field is None:
+        if (field := problem._computed.fields.get(name)) is None:
             columns["alpha"].append(own[..., 0])
             columns["design_point"].append(point[name])
             continue
@@ -42,9 +41,8 @@ def by_input(problem: Problem, fields: Fields) -> tuple[Fields, dict[str, xr.Dat
 
 def field_names(problem: Problem) -> list[str]:
     """The names that a result with design points needs for the problem's fields."""
-    fields = (step.name for step in problem._computed.steps if isinstance(step, FieldStep))
     forms = ("design_point_{}", "{}_point", "{}_x", "{}_y", "{}_z")
-    return [form.format(name) for name in fields for form in forms]
+    return [form.format(name) for name in problem._computed.fields for form in forms]
 
 
 def _physical(problem: Problem, points: Array) -> dict[str, Array]:

@@ -68,7 +68,7 @@ def taken_inputs(label: str, function: Any, names: Collection[str]) -> tuple[str
 
 
 def bind(
-    label: str, function: Any, names: Collection[str], vectorized: bool, steps: Sequence[Step] = ()
+    label: str, function: Any, names: Collection[str], vectorized: bool, steps: Sequence[Step]
 ) -> LimitState:
     """A limit state that is given those of the named inputs that it takes.
 

@@ -36,6 +36,11 @@ class SearchSettings:
     coarse: bool = False
 
 
+def many_points(dimension: int) -> int:
+    """`most_points` for a second search, where the first had no room for all the design points."""
+    return 32 + 2 * dimension
+
+
 def search_block_size(space: Space) -> int:
     """How many cells to search at once, to keep the probes' memory bounded.
 

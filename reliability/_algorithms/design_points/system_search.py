@@ -48,11 +48,3 @@ def _union(space: Space, parts: Sequence[Search]) -> Search:
         system.unfinished |= part.unfinished & (points.distance[0] < nearest + 2)
     system.most_points += len(system.points.distance)
     return system
-
-
-def search_entries(space: Space, settings: SearchSettings) -> list[Search]:
-    """A finished search for each mode and then the system, in a flat list of cells."""
-    modes = [Search(space.only(mode), settings).run() for mode in space.modes]
-    if is_redundant(space.system):
-        return [*modes, search_whole(space, settings)]
-    return [*modes, _union(space, modes)] if space.system else modes

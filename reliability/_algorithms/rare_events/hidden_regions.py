@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from ..._problem.space import Space
+from ..._problem.tiling import samples_that_fit
 from ..._types import Array, Indices, Mask
 from ..design_points.multistart_search import Search
 from ..design_points.suspect_points import SuspectPoints
@@ -19,8 +20,6 @@ from .scaled_sigma_samples import GUARD_SAMPLES, widened_samples
 from .subspace_weights import Narrowed, narrow
 
 MANY_VARIABLES = 13
-# Hundreds of variables get fewer samples, so that they fit in memory.
-_MOST_VALUES = 2**22
 # Failures below this share of the accuracy wanted are thinned out, and the rest stand for them.
 _LIGHT = 0.1
 # Where evidence makes ln of the density this much greater than ln φ, the planes vouch for nothing.
@@ -61,7 +60,7 @@ class Guard:
         self, space: Space, search: Search, wanted: Mask, seed: int, samples: int = GUARD_SAMPLES
     ) -> None:
         self._search, self.wanted = search, wanted
-        samples = min(samples, _MOST_VALUES >> (space.dimension - 1).bit_length())
+        samples = samples_that_fit(samples, space.dimension)
         self._u, self._scales, self._log_masses = widened_samples(seed, space.dimension, samples)
         self._narrows = space.dimension >= MANY_VARIABLES
         self._tried = SuspectPoints(space, search, wanted, self._u)

@@ -11,7 +11,7 @@ from ..._problem.space import OnNan, Space
 from ..._status import Route, Status
 from ..._types import Array, Fields
 from ..design_points.limit_state_surface import dot
-from ..design_points.multistart_search import Search, SearchSettings
+from ..design_points.multistart_search import Search, SearchSettings, many_points
 from ..design_points.system_search import search_whole
 from ..rare_events.adaptive_importance_sampling import explore, replicate, sample_adaptively
 from ..rare_events.checked_splitting import split_and_check
@@ -25,7 +25,6 @@ from .all_cells import sample_lines
 _ADAPTIVE_CALLS = 200_000
 # Where nothing is found to fail, this many samples bound β above 4.4.
 _BOUNDING_SAMPLES = 1_000_000
-_MANY_POINTS = 32
 _MOST_THIN_REGIONS = 3
 _HIDDEN_CENTRES = 16
 _WIDTH_SAMPLES = 200
@@ -46,7 +45,7 @@ def estimate_cell(rule: StoppingRule, space: Space) -> Fields:
     rng = stream(rule.seed, Purpose.ADAPTIVE)
     if space.dimension > MOST_FOR_MIXTURES:
         return _counted(*_in_many_variables(rule, space, target, rng), target)
-    search = search_whole(space, SearchSettings(most_points=_MANY_POINTS + 2 * space.dimension))
+    search = search_whole(space, SearchSettings(most_points=many_points(space.dimension)))
     search.surface.calls += SCALE_SAMPLES * bool(space.scales)
     guard = Guard(space, search, np.ones(1, dtype=bool), rule.seed)
     # The batched route has tried already, unless it had no room for all the design points.

@@ -11,7 +11,7 @@ from scipy import special
 from ..._execution.pool import Pool
 from ..._execution.streams import Purpose, stream
 from ..._problem.space import OnNan, Space
-from ..._problem.tiling import tiles
+from ..._problem.tiling import samples_that_fit, tiles
 from ..._types import Fields, Mask
 from ..._user_model.raised import has_raised
 from ..batching.jobs import Job, run_jobs
@@ -21,8 +21,6 @@ from .screening import doubtful_samples
 
 # Samples drawn from one stream. Changing it changes every seeded result.
 CHUNK = 32_768
-# With many variables a stream gives fewer, so that they fit in memory.
-_CHUNK_VALUES = 2**22
 # Tasks, and the rounds between checks of a target, are multiples of this.
 _UNIT = 8192
 _BLOCK_CELLS = 4096
@@ -65,7 +63,7 @@ def count_failures(
             counts[:, wanted] = counted[name]
         return fields
     tiled, unscreened = Tiled(space, wanted), set[int]()
-    size = min(CHUNK, _CHUNK_VALUES >> (space.dimension - 1).bit_length())
+    size = samples_that_fit(CHUNK, space.dimension)
     for chunk in range(start // size, -(-stop // size)):
         used = slice(max(start - chunk * size, 0), stop - chunk * size)
         draws = [draw[used] for draw in space.draw(stream(seed, Purpose.CRUDE, chunk), size)]

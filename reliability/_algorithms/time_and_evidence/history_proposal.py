@@ -12,8 +12,8 @@ from ..._problem.mode_scales import in_common_units
 from ..._problem.space import Space
 from ..._problem.systems import Structure, is_redundant
 from ..._types import Array, Indices, Mask
-from ..design_points.multistart_search import Search, SearchSettings
-from ..design_points.system_search import search_entries
+from ..design_points.multistart_search import Search, SearchSettings, many_points
+from ..design_points.system_search import search_whole
 from ..rare_events.adaptive_importance_sampling import explore
 from ..rare_events.gaussian_mixture import MOST_FOR_MIXTURES, Mixture
 from ..rare_events.hidden_regions import Guard
@@ -28,7 +28,6 @@ _CHAIN_REPEATS = 24.0
 _LEAST_EFFECTIVE = 20
 # One region of failure is no wider than the prior. Loads that scatter more form several.
 _ONE_REGION = 1.2
-_MANY_POINTS = 32
 _MOST_REGIONS = 6000
 _CUT_SETS_RANKED, _CUT_SETS_SAMPLED = 5000, 8
 
@@ -55,7 +54,7 @@ def around_design_points(space: Space, lasting: Sequence[int], first: int, seed:
     """Equal shares for every mode at every step from `first` on."""
     n, searches = space.dimension, _guarded_searches(space, first, seed, SearchSettings())
     # As at the weakest point of a field. Every point of every step costs time in each sample.
-    most = min(_MANY_POINTS + 2 * n, _MOST_REGIONS // space.size)
+    most = min(many_points(n), _MOST_REGIONS // space.size)
     is_room = most > 2 * SearchSettings.most_points and n <= MOST_FOR_MIXTURES
     if is_room and any(search.unfinished[first:].any() for search in searches):
         searches = _guarded_searches(space, first, seed, SearchSettings(most_points=most))
@@ -98,8 +97,8 @@ def _guarded_searches(
     space: Space, first: int, seed: int, settings: SearchSettings
 ) -> list[Search]:
     """Those of the modes, and of a system that does not just fail with any of them."""
-    searches = search_entries(in_common_units(space), settings)
-    searches = searches[: len(space.modes) + is_redundant(space.system)]
+    entries = in_common_units(space).entries()[: len(space.modes) + is_redundant(space.system)]
+    searches = [search_whole(entry, settings) for entry in entries]
     for search in searches:
         wanted = (search.surface.sign > 0) & (np.arange(space.size) >= first)
         Guard(search.surface.space, search, wanted, seed)

@@ -1,5 +1,6 @@
 """Expected values come from scipy.stats, unless a test says otherwise."""
 
+import fitted_laws
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -12,15 +13,7 @@ from betasurf._files.censored import CensoredReadings
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-TRUTH = {
-    "normal": stats.norm(10, 2),
-    "lognormal": stats.lognorm(0.6, scale=3),
-    "gumbel": stats.gumbel_r(1, 2),
-    "weibull": stats.weibull_min(6, scale=3),
-    "gamma": stats.gamma(3, scale=2),
-    "frechet": stats.invweibull(5, scale=3),
-    "exponential": stats.expon(scale=3),
-}
+TRUTH = {name: law for name, law in fitted_laws.TRUTH.items() if name != "uniform"}
 
 
 def censor(x, low=-np.inf, high=np.inf):

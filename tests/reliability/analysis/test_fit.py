@@ -4,6 +4,7 @@ import tomllib
 
 import numpy as np
 import pytest
+from fitted_laws import TRUTH
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
@@ -16,16 +17,6 @@ from betasurf.plot._probability import probability
 
 doubts_allowed = pytest.mark.filterwarnings("ignore::betasurf._errors.BetasurfWarning")
 
-TRUTH = {
-    "normal": stats.norm(10, 2),
-    "lognormal": stats.lognorm(0.6, scale=3),
-    "gumbel": stats.gumbel_r(1, 2),
-    "weibull": stats.weibull_min(6, scale=3),
-    "gamma": stats.gamma(3, scale=2),
-    "frechet": stats.invweibull(5, scale=3),
-    "exponential": stats.expon(scale=3),
-    "uniform": stats.uniform(2, 3),
-}
 READINGS = np.random.default_rng(1).lognormal(2.5, 0.15, 40)
 
 
