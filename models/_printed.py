@@ -19,6 +19,10 @@ class Comparison:
 
     `tolerance` is absolute. A known misprint carries its explanation in `erratum` and the value
     that should have been printed in `corrected`, which the computed value must still meet.
+
+    `calibrated` says which inputs were fitted to this value or its table, if any were: agreement
+    then proves little. `derived` says how the expected value was worked out, if no source prints
+    it.
     """
 
     table: str
@@ -28,6 +32,8 @@ class Comparison:
     tolerance: float = 0.0
     erratum: str = ""
     corrected: float | str | None = None
+    calibrated: str = ""
+    derived: str = ""
 
     @property
     def verdict(self) -> str:
