@@ -52,7 +52,7 @@ def refuse_computed(correlation: Any, computed: Collection[str]) -> None:
         if name in computed:
             raise InputError(
                 f"'{name}' is a field or depends on other inputs, so it cannot also have a "
-                "correlation. Let a random input that both depend on link them."
+                "correlation or a copula. Let a random input that both depend on link them."
             )
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from .._errors import InputError
 from .._inputs.conditional import Conditional
 from .._inputs.random_field import RandomField
@@ -59,6 +61,19 @@ def refuse_unclear_renewal(problem: Problem, renewed: Collection[str]) -> None:
                 raise InputError(
                     f"'{name}' depends on '{parent}', which is renewed. Renew '{name}' too. If it "
                     f"lasts, make it a formula of '{parent}' and an independent input."
+                )
+
+
+def refuse_outlasting(problem: Problem, durations: Mapping[str, float]) -> None:
+    """A conditional input changes whenever one that it depends on does."""
+    for name, duration in durations.items():
+        for parent in sorted(problem._computed.ancestors(name).intersection(durations)):
+            count = durations[parent] / duration
+            if round(count) < 1 or not np.isclose(count, round(count)):
+                raise InputError(
+                    f"'{name}' lasts {duration:g} and depends on '{parent}', which is renewed "
+                    f"every {durations[parent]:g}, so it would change within its own duration. "
+                    f"Make the duration of '{parent}' a whole multiple of that of '{name}'."
                 )
 
 

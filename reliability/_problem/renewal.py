@@ -16,7 +16,7 @@ from .._errors import BetasurfWarning, InputError, check_choice
 from .._time import year_length
 from .._types import Array, Indices
 from .axis_values import JUST_AFTER, tied_to_axis
-from .given_inputs import refuse_unclear_renewal
+from .given_inputs import refuse_outlasting, refuse_unclear_renewal
 from .problem import Problem
 from .process import Process, positive_time
 from .process_grid import (
@@ -186,9 +186,9 @@ def read_renewal(problem: Problem, over: str, renewed: Any) -> Renewal:
             f"Loads with durations act from {over} = 0. Start the axis there or later."
         )
     refuse_dependent_processes(problem._space, processes)
-    _refuse_overlapping_dependence(
-        problem, {name: x for name, x in durations.items() if name not in processes}
-    )
+    pulses = {name: x for name, x in durations.items() if name not in processes}
+    refuse_outlasting(problem, pulses)
+    _refuse_overlapping_dependence(problem, pulses)
     year = year_length(coordinate.attrs.get("units"))
     renewal = Renewal(over, axis, year, names, durations, processes, doubts)
     _refuse_coarse_table(problem, renewal)

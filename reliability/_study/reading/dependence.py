@@ -7,6 +7,8 @@ import pandas as pd
 
 from ..._errors import InputError, check_choice
 from ..._inputs.base import Distribution
+from ..._problem.computed_inputs import ComputedInputs
+from ..._problem.correlation import refuse_computed
 from .document import Document
 from .names import Names
 from .parsing import canonical, parse
@@ -50,7 +52,9 @@ def read_copula(
 
     spec = parse(CopulaSpec, data, document, "copula")
     family = canonical("copula family", spec.family, _COPULAS)
-    random = [name for name, value in values.items() if isinstance(value, Distribution)]
+    computed = {step.name for step in ComputedInputs(values).steps}
+    random = [n for n, x in values.items() if isinstance(x, Distribution) and n not in computed]
+    refuse_computed({tuple(spec.inputs): spec.theta}, computed)
     for name in spec.inputs:
         check_choice("random input", name, random)
     others = [name for name in random if name not in spec.inputs]

@@ -181,6 +181,18 @@ def test_what_has_no_meaning_for_a_conditional_is_refused(call, message):
         call(chain())
 
 
+@pytest.mark.parametrize("duration", [5, 0.75])
+def test_a_conditional_cannot_outlast_what_it_depends_on(duration):
+    inputs = {
+        "m": N(10, 1),
+        "R": bs.Conditional(lambda m: N(m, 1)),
+        "time": bs.axis("time", [5, 10]),
+    }
+    problem = bs.Problem(lambda R, time: R - 7 + 0 * time, inputs)
+    with pytest.raises(bs.InputError, match="would change within its own duration"):
+        bs.lifetime(problem, renewed={"m": 1, "R": duration})
+
+
 def test_replace_keeps_the_rest_and_leaves_the_original():
     modes = {"a": lambda R, S, k=1: k * R - S, "b": lambda R, S: R - S - 1}
     inputs = {"R": N(9, 1), "S": N(5, 1)}

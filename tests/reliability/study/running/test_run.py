@@ -238,11 +238,13 @@ def test_a_swept_correlation(run):
     np.testing.assert_allclose(result.beta.sel(time=0), 3 / np.sqrt([1, 0.52]), rtol=1e-5)
 
 
-def test_a_copula_joins_the_inputs_that_it_names(run):
+@pytest.mark.parametrize("more", ["", ", points = [0, 1], correlation_length = 1", "conditional"])
+def test_a_copula_joins_the_inputs_that_it_names(run, more):
     """Clayton's C(½, ½) = (2·2^θ − 1)^(−1/θ), with a third input that comes first."""
+    mean = '"1 + R^2"' if more == "conditional" else f"1{more}"
     changes = {
         '"form"': '"monte_carlo"',
-        "[inputs]": '[inputs]\nx = { dist = "exponential", mean = 1 }',
+        "[inputs]": f'[inputs]\nx = {{ dist = "exponential", mean = {mean} }}',
     }
     model = "import numpy\ndef margin(x, R, S, time):\n    return numpy.maximum(R - 8, S - 5)"
     end = '[copula]\nfamily = "Clayton"\ntheta = 2\ninputs = ["S", "R"]'
