@@ -1,6 +1,7 @@
-"""Pin-jointed plane trusses of double angles, in kgf and cm, and the paper's Fink truss."""
+"""Pin-jointed plane trusses, their steel ties and struts, and the paper's Fink truss."""
 
-from ._limit_states import compression, member, tension
+from ._ageing import compression_over_time, tie_over_time
+from ._limit_states import compression, member, strut, tension, tie
 from ._paper import (
     paper_angle,
     paper_loads,
@@ -30,6 +31,7 @@ __all__ = [
     "PlaneTruss",
     "Solution",
     "compression",
+    "compression_over_time",
     "critical_stresses",
     "design_compression_strength",
     "design_tension_strength",
@@ -49,7 +51,10 @@ __all__ = [
     "physical_system",
     "resistance_modes",
     "shear_lag_factor",
+    "strut",
     "tension",
     "tension_strength",
+    "tie",
+    "tie_over_time",
     "validate",
 ]

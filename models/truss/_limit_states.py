@@ -1,4 +1,7 @@
-"""Limit states of one member: the paper's R–S form, and the physical form with no φ."""
+"""Limit states of one member: the paper's R–S form, and the physical form with no φ.
+
+They take any consistent units.
+"""
 
 from functools import partial
 
@@ -6,37 +9,17 @@ import numpy as np
 
 from .._limit_state import Value, limit_state
 from .._shared import VANISHING, positive
-from ._checks import check_compression, check_member, check_tension
+from ._checks import check_compression, check_member, check_strut, check_tension, check_tie
+from ._glossary import ANY_STRUT, GLOSSARY
 from ._sections import DoubleAngle
-from ._strength import critical_stresses, local_buckling_factor, tension_strength
+from ._strength import (
+    critical_stresses,
+    flexural_buckling_stress,
+    local_buckling_factor,
+    tension_strength,
+)
 
 _positive = partial(positive, floor=VANISHING)
-
-GLOSSARY = {
-    "resistance": ("kgf", "member resistance R"),
-    "load": ("kgf", "size of the member force S"),
-    "force": ("kgf", "size of the axial force, positive in compression too"),
-    "fy": ("kgf/cm2", "yield strength"),
-    "fu": ("kgf/cm2", "tensile strength"),
-    "elastic_modulus": ("kgf/cm2", "elastic modulus E"),
-    "shear_modulus": ("kgf/cm2", "shear modulus G; 0.386 E if left out"),
-    "angle_area": ("cm2", "area of one angle"),
-    "effective_area": ("cm2", "effective net area of both angles, U·A_n"),
-    "leg": ("cm", "leg width"),
-    "thickness": ("cm", "leg thickness"),
-    "centroid": ("cm", "heel to centroid of one angle"),
-    "inertia": ("cm4", "second moment of one angle, about an axis parallel to a leg"),
-    "radius": ("cm", "radius of gyration of one angle, about the same axis"),
-    "least_radius": ("cm", "least radius of gyration of one angle"),
-    "gusset": ("cm", "gusset thickness, the gap between the angles"),
-    "length": ("cm", "member length, braced at its ends in both planes"),
-    "length_factor": ("-", "effective length factor K"),
-    "connector_spacing": ("cm", "spacing of snug-tight connectors; 0 for full composite action"),
-    "area_factor": ("-", "actual over nominal area, with the buckling stress unchanged"),
-    "model_factor": ("-", "model factor on the resistance"),
-    "load_factor": ("-", "multiplier on all joint loads"),
-    "load_model_factor": ("-", "model factor on the member force"),
-}
 
 
 @limit_state(GLOSSARY, check_member)
@@ -62,7 +45,7 @@ def tension(
     strength = tension_strength(*map(_positive, (fy, fu, 2 * angle_area, effective_area)))
     return (
         _positive(model_factor) * _positive(area_factor) * strength,
-        force * _positive(load_model_factor) * _positive(load_factor),
+        _load_effect(force, load_factor, load_model_factor),
     )
 
 
@@ -105,5 +88,56 @@ def compression(
     area = section.gross_area * _positive(area_factor)
     return (
         _positive(model_factor) * area * np.minimum(about_x, about_y),
-        force * _positive(load_model_factor) * _positive(load_factor),
+        _load_effect(force, load_factor, load_model_factor),
     )
+
+
+@limit_state(GLOSSARY, check_tie)
+def tie(
+    *,
+    fy: Value,
+    fu: Value,
+    area: Value,
+    effective_area: Value,
+    force: Value,
+    model_factor: Value = 1.0,
+    load_factor: Value = 1.0,
+    load_model_factor: Value = 1.0,
+) -> tuple[Value, Value]:
+    """Yield or rupture of a tie of any section; not its connection, bending or fatigue."""
+    strength = tension_strength(*map(_positive, (fy, fu, area, effective_area)))
+    return _positive(model_factor) * strength, _load_effect(force, load_factor, load_model_factor)
+
+
+@limit_state(ANY_STRUT, check_strut)
+def strut(
+    *,
+    fy: Value,
+    elastic_modulus: Value,
+    area: Value,
+    radius: Value,
+    length: Value,
+    force: Value,
+    length_factor: Value = 1.0,
+    local_factor: Value | None = None,
+    model_factor: Value = 1.0,
+    load_factor: Value = 1.0,
+    load_model_factor: Value = 1.0,
+) -> tuple[Value, Value]:
+    """Flexural buckling of a strut of any section; not twisting, thin walls or bending.
+
+    Area and radius of gyration cannot show whether a section twists or buckles locally first, so
+    a run warns until `local_factor` is given.
+    """
+    if local_factor is not None:
+        fy = _positive(local_factor) * fy
+    slenderness = _positive(length_factor) * _positive(length) / _positive(radius)
+    stress = flexural_buckling_stress(_positive(fy), _positive(elastic_modulus), slenderness)
+    return (
+        _positive(model_factor) * _positive(area) * stress,
+        _load_effect(force, load_factor, load_model_factor),
+    )
+
+
+def _load_effect(force: Value, load_factor: Value, load_model_factor: Value) -> Value:
+    return force * _positive(load_model_factor) * _positive(load_factor)

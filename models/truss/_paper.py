@@ -9,7 +9,7 @@ from .._printed import read_rows
 from .._shared import look_up
 from ._sections import DoubleAngle
 from ._solver import PlaneTruss, Point
-from ._systems import double_angle_modes, resistance_modes
+from ._systems import double_angle_modes, in_paper_units, resistance_modes
 
 # Printed: grade BJ 37.
 FY, FU = 2400.0, 3700.0
@@ -86,11 +86,13 @@ def paper_members() -> dict[str, list[str] | Array]:
 _sections = {row["member"]: paper_angle(row["section"]) for row in read_rows("truss_results")}
 _forces = paper_truss().solve(paper_loads()).forces
 
-paper_system = resistance_modes(_forces)
-physical_system = double_angle_modes(
-    paper_truss(),
-    paper_loads(),
-    _sections,
-    effective_areas={name: EFFECTIVE_AREA for name, force in _forces.items() if force > 0},
-    connector_bays=CONNECTOR_BAYS,
+paper_system = in_paper_units(resistance_modes(_forces))
+physical_system = in_paper_units(
+    double_angle_modes(
+        paper_truss(),
+        paper_loads(),
+        _sections,
+        effective_areas={name: EFFECTIVE_AREA for name, force in _forces.items() if force > 0},
+        connector_bays=CONNECTOR_BAYS,
+    )
 )

@@ -1,4 +1,7 @@
-"""Axial strength of a double angle. Clause numbers are those of AISC 360-10, as in the paper."""
+"""Axial strength of a member. Clause numbers are those of AISC 360-10, as in the paper.
+
+Every function takes any consistent units.
+"""
 
 import numpy as np
 
@@ -21,7 +24,7 @@ LEG_INTERCEPT, LEG_SLOPE, LEG_ELASTIC_LIMIT, LEG_ELASTIC_FACTOR = 1.34, 0.76, 0.
 
 
 def tension_strength(fy: Value, fu: Value, gross_area: Value, effective_area: Value) -> Value:
-    """P_n = min(Fy·A_g, Fu·A_e): yield or rupture (D2). kgf, from kgf/cm² and cm²."""
+    """P_n = min(Fy·A_g, Fu·A_e): yield or rupture (D2)."""
     strength: Value = np.minimum(fy * gross_area, fu * effective_area)
     return strength
 
@@ -29,7 +32,7 @@ def tension_strength(fy: Value, fu: Value, gross_area: Value, effective_area: Va
 def design_tension_strength(
     fy: Value, fu: Value, gross_area: Value, effective_area: Value
 ) -> Value:
-    """φP_n = min(0.90·Fy·A_g, 0.75·Fu·A_e) (D2). kgf, from kgf/cm² and cm²."""
+    """φP_n = min(0.90·Fy·A_g, 0.75·Fu·A_e) (D2)."""
     return tension_strength(PHI_YIELD * fy, PHI_RUPTURE * fu, gross_area, effective_area)
 
 
@@ -97,7 +100,7 @@ def critical_stresses(
     connector_spacing: Value,
     shear_modulus: Value | None = None,
 ) -> tuple[Value, Value]:
-    """F_cr about x (flexural, E3) and about y (flexural-torsional, E4). In cm and kgf/cm².
+    """F_cr about x (flexural, E3) and about y (flexural-torsional, E4).
 
     Connectors are snug-tight; a spacing of 0 gives the paper's λ_m = λ_o. G is 0.386·E unless
     given. For local buckling pass Q·Fy as `fy`.
@@ -117,6 +120,6 @@ def critical_stresses(
 
 
 def design_compression_strength(gross_area: Value, about_x: Value, about_y: Value) -> Value:
-    """φP_n = 0.90·A_g·(the smaller F_cr) (E3, E4). kgf, from cm² and kgf/cm²."""
+    """φP_n = 0.90·A_g·(the smaller F_cr) (E3, E4)."""
     strength: Value = PHI_COMPRESSION * gross_area * np.minimum(about_x, about_y)
     return strength

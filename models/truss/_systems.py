@@ -8,7 +8,9 @@ from typing import Any
 
 from .._limit_state import Nominal, Value, limit_state, require, require_positive
 from .._shared import declare_keywords
-from ._limit_states import GLOSSARY, compression, member, tension
+from ._checks import require_kgf_and_cm
+from ._glossary import GLOSSARY, KGF_AND_CM, in_units
+from ._limit_states import compression, member, tension
 from ._sections import DoubleAngle
 from ._solver import PlaneTruss, Point
 
@@ -61,6 +63,22 @@ def double_angle_modes(
             fixed = asdict(sections[name]) | strut | {"force": -force}
             modes[name] = _mode(compression, name, fixed, own="model_factor")
     return modes
+
+
+def in_paper_units(modes: dict[str, Any]) -> dict[str, Mode]:
+    """Mark modes whose built-in values are in kgf and cm, so that they refuse other units."""
+
+    def mark(mode: Any) -> Mode:
+        general_check = mode.check_inputs
+
+        def check(nominal: Nominal) -> Iterator[str]:
+            yield from general_check(nominal)
+            require_kgf_and_cm(nominal)
+
+        marked: Mode = limit_state(in_units(mode.glossary, *KGF_AND_CM), check)(mode)
+        return marked
+
+    return {name: mark(mode) for name, mode in modes.items()}
 
 
 def _suffix(name: str) -> str:

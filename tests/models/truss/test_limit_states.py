@@ -15,6 +15,9 @@ NOMINAL = {
     truss.compression: asdict(truss.paper_angle("2L25x25x3"))
     | {"fy": 2400, "elastic_modulus": 2e6, "length": 114.72, "connector_spacing": 38.24}
     | {"force": 418.0},
+    truss.tie: {"fy": 355, "fu": 490, "area": 960, "effective_area": 700, "force": 180e3},
+    truss.strut: {"fy": 355, "elastic_modulus": 210e3, "area": 2000, "radius": 40}
+    | {"length": 3200, "local_factor": 1, "force": 200e3},
 }
 
 
@@ -24,7 +27,7 @@ def inputs(function, **changes):
     return {k: v if v is None else np.asarray(v, float) for k, v in bound.arguments.items()}
 
 
-def test_values_by_hand():
+def test_values():
     assert truss.member(4050, 1654, load_factor=2) == (4050, 3308)
     factors = {"area_factor": 0.9, "model_factor": 0.8, "load_factor": 2, "load_model_factor": 1.1}
     tie = truss.tension(**inputs(truss.tension, **factors))
@@ -60,6 +63,19 @@ def test_any_sample_is_finite_and_never_gains_by_losing_area(function, seed):
     assert resistance[-1].max() < 1e-6
 
 
+@pytest.mark.parametrize("function", NOMINAL)
+@pytest.mark.parametrize(("force", "length"), [(9.80665, 10), (9.80665e-3, 0.01), (2.2, 0.39)])
+def test_any_consistent_units_give_one_answer_and_no_doubt(function, force, length):
+    scales = {"-": 1, "[force]": force, "[stress]": force / length**2, "[length]": length}
+    scales |= {"[length2]": length**2, "[length4]": length**4}
+    converted = {
+        name: value if value is None else value * scales[function.glossary[name][0]]
+        for name, value in inputs(function).items()
+    }
+    assert function(**converted) == pytest.approx(force * np.array(function(**inputs(function))))
+    assert list(function.check_inputs(converted)) == []
+
+
 @pytest.mark.parametrize("name", ["fy", "elastic_modulus", "thickness"])
 def test_strut_strength_falls_to_nothing_with(name):
     values = NOMINAL[truss.compression][name] * np.linspace(2, -1, 3001)
@@ -69,7 +85,7 @@ def test_strut_strength_falls_to_nothing_with(name):
 
 
 @pytest.mark.parametrize("function", NOMINAL)
-def test_the_papers_members_raise_no_doubt(function):
+def test_ordinary_members_raise_no_doubt(function):
     assert list(function.check_inputs(inputs(function))) == []
 
 
@@ -90,6 +106,11 @@ def test_the_papers_members_raise_no_doubt(function):
         (truss.compression, {"angle_area": 2.854}, "one angle"),
         (truss.compression, {"inertia": 1.594}, "'inertia'"),
         (truss.compression, {"connector_spacing": 380}, "'connector_spacing' / 'length'"),
+        (truss.tie, {"area": 9.6}, "'effective_area'"),
+        (truss.strut, {"length": 3.2}, "'radius' / 'length'"),
+        (truss.strut, {"area": 0.002}, "'radius' / √'area'"),
+        (truss.strut, {"elastic_modulus": 210}, "'elastic_modulus' / 'fy'"),
+        (truss.strut, {"local_factor": 1.2}, "at most 1"),
     ],
 )
 def test_impossible_inputs_are_refused(function, change, message):
@@ -103,6 +124,12 @@ def test_impossible_inputs_are_refused(function, change, message):
         (truss.member, {"load": 1.654}, "share their units"),
         (truss.compression, {"length": 200}, "KL/r reaches 268"),
         (truss.compression, {"connector_spacing": 114}, "between its connectors"),
+        (truss.compression, {"area_factor": 0.658}, "overrates thinned legs"),
+        (truss.compression, {"length": 11.472, "connector_spacing": 3.8}, "share their units"),
+        (truss.tension, {"angle_area": 142.7, "effective_area": 188.7, "force": 2e3}, "of 342"),
+        (truss.tie, {"force": 180}, "share their units"),
+        (truss.strut, {"local_factor": None}, "flexural buckling only"),
+        (truss.strut, {"length": 320}, "only 8 times 'radius'"),
     ],
 )
 def test_doubtful_inputs_get_one_sentence(function, change, words):

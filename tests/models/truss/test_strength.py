@@ -12,13 +12,28 @@ def test_tension_gives_the_printed_resistance():
     assert truss.design_tension_strength(FY, FU, 2.854, 1.887) == pytest.approx(5236.425, abs=1e-3)
 
 
-def test_tension_branches_by_hand():
+def test_tension_branches():
     assert truss.design_tension_strength(FY, FU, 2.854, 2.854) == pytest.approx(6164.64)
     assert truss.tension_strength(FY, FU, 2.854, 1.887) == pytest.approx(6849.60)
     effective = truss.net_area(2.854, 0.3, 1.27) * truss.shear_lag_factor(0.719, 13)
     assert truss.design_tension_strength(FY, FU, 2.854, effective) == pytest.approx(
         5234.52, abs=0.01
     )
+
+
+@pytest.mark.parametrize("per_mm", [1, 0.1, 0.001, 1 / 25.4])
+def test_net_area_takes_any_units_with_its_allowance(per_mm):
+    # 960 − 2·5·(18 + 1.5875)
+    area = truss.net_area(960 * per_mm**2, 5 * per_mm, 18 * per_mm, 1.5875 * per_mm)
+    assert area / per_mm**2 == pytest.approx(764.125)
+
+
+@pytest.mark.parametrize(
+    "sizes", [(960, 5, 18), (960e-6, 0.005, 0.018), (9.6, 0.5, np.array([1.8, np.nan, 18]))]
+)
+def test_the_default_allowance_refuses_a_hole_that_is_not_in_cm(sizes):
+    with pytest.raises(ValueError, match=r"18, which is no bolt hole in cm.*'hole_allowance'"):
+        truss.net_area(*sizes)
 
 
 def design_strength(name, length, fy=FY, gusset=0.6):
@@ -29,11 +44,11 @@ def design_strength(name, length, fy=FY, gusset=0.6):
 
 @pytest.mark.parametrize("gusset", [0, 0.6, 1.0])
 @pytest.mark.parametrize(
-    ("name", "length", "printed", "by_hand"),
+    ("name", "length", "printed", "separate"),
     [("2L40x40x3", 164.805, 4050.417, 4047.453), ("2L25x25x3", 114.720, 1886.860, 1885.336)],
 )
-def test_compression_gives_the_printed_resistance(name, length, printed, by_hand, gusset):
-    assert design_strength(name, length, gusset=gusset) == pytest.approx(by_hand, abs=0.001)
+def test_compression_gives_the_printed_resistance(name, length, printed, separate, gusset):
+    assert design_strength(name, length, gusset=gusset) == pytest.approx(separate, abs=0.001)
     # Only π/L enters, so this length stands for the paper's π = 22/7.
     as_paper = design_strength(name, length * math.pi * 7 / 22, gusset=gusset)
     assert as_paper == pytest.approx(printed, abs=0.02)
@@ -43,7 +58,7 @@ def test_compression_gives_the_printed_resistance(name, length, printed, by_hand
     ("name", "length", "about_x", "composite", "snug"),
     [("L40x40x3", 164.805, 962.58, 1472.5, 1179.3), ("L25x25x3", 114.720, 733.99, 1537.7, 1122.1)],
 )
-def test_critical_stresses_by_hand(name, length, about_x, composite, snug):
+def test_critical_stresses(name, length, about_x, composite, snug):
     spacing = np.array([0, length / 3])
     x, y = truss.critical_stresses(truss.paper_angle(name), length, FY, E, spacing)
     assert x == pytest.approx(about_x, abs=0.005)
@@ -71,14 +86,14 @@ def test_flexural_torsional_stress_is_the_lower_root_of_its_quadratic():
     assert truss.flexural_torsional_stress(1500, 1e20, 0.8) == pytest.approx(1500)
 
 
-def test_connectors_by_hand():
+def test_connectors():
     assert truss.modified_slenderness(40, 30) == 50
     assert truss.modified_slenderness(40, np.array([40, 60]), welded=True) == pytest.approx(
         [40, 50]
     )
 
 
-def test_local_buckling_by_hand():
+def test_local_buckling():
     q = truss.local_buckling_factor(FY, E, np.array([2.5 / 0.3, 4 / 0.3, 30]))
     assert q == pytest.approx([1, 0.989, 0.53 * E / (FY * 30**2)], abs=5e-4)
     assert design_strength("2L40x40x3", 164.805, q[1] * FY) == pytest.approx(4043.35, abs=0.01)

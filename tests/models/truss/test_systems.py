@@ -41,7 +41,7 @@ def test_paper_system_fails_with_the_probability_found_by_quadrature():
 
 
 def test_physical_system_has_the_printed_forces_and_unfactored_strengths():
-    # By hand: Fy·A_g for ties, and φP_n/0.9 for struts (with local buckling for L40x40x3).
+    # Worked out separately: Fy·A_g for ties, and φP_n/0.9 for struts (with Q for L40x40x3).
     tie, rafter, web = 6849.6, 4043.35 / 0.9, 1885.336 / 0.9
     pairs = np.array([mode(**nominal(mode)) for mode in truss.physical_system.values()])
     half = [tie, rafter, rafter, web, tie]
@@ -79,6 +79,23 @@ def test_checks_name_the_member():
         list(mode.check_inputs(nominal(mode, fy=240)))
     (doubt,) = mode.check_inputs(nominal(mode, length_factor=2))
     assert doubt.startswith("S2: The slenderness")
+
+
+@pytest.mark.parametrize("name", ["S1", "S2"])
+@pytest.mark.parametrize("per_kgf_cm2", [0.0980665, 14.2233], ids=["MPa", "psi"])
+def test_the_papers_truss_refuses_steel_in_other_units(name, per_kgf_cm2):
+    mode = truss.physical_system[name]
+    steel = {key: per_kgf_cm2 * value for key, value in STEEL.items() if key in mode.glossary}
+    with pytest.raises(ValueError, match="give it in kgf/cm2"):
+        list(mode.check_inputs(nominal(mode, **steel)))
+
+
+def test_only_the_papers_systems_claim_its_units():
+    assert truss.physical_system["S2"].glossary["fy"][0] == "kgf/cm2"
+    assert truss.paper_system["S2"].glossary["resistance_S2"][0] == "kgf"
+    modes = truss.double_angle_modes(TRIANGLE, {"C": (0, -600)}, **DESIGN)
+    assert modes["left"].glossary["fy"][0] == "[stress]"
+    assert truss.resistance_modes({"a": 1})["a"].glossary["resistance_a"][0] == "[force]"
 
 
 @pytest.mark.parametrize(
