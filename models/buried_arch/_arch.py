@@ -54,7 +54,8 @@ class Ring:
             )
             return self.thickness_ratio
         loss = steel_loss(time, zinc, rate, self.exposed_faces)
-        return as_array(self.thickness_ratio * np.maximum(1 - loss / self.thickness, 0))
+        # A thin plate loses as many millimetres as a thick one.
+        return as_array(np.maximum(self.thickness_ratio - loss / self.thickness, 0))
 
     @cached_property
     def remaining_above_zero(self) -> Array:
@@ -186,11 +187,13 @@ class Hinge(Plate):
             _bending.live_moment(k_m3, reduction, self.span, self.axle_load, spread),
         )
 
-    def moment(self, dead_factor: float, live_factor: Value, continuous: bool) -> Array:
-        """The moments combined as in eq. 15, with any load factors."""
+    def moment(
+        self, side_fill_factor: Value, cover_factor: Value, live_factor: Value, continuous: bool
+    ) -> Array:
+        """The moments combined as in eq. 15, each with its own load or model factor."""
         side_fill, cover, live = self.moments(continuous)
-        dynamic = live_factor * _thrust.dynamic_factor(self.cover)
-        return as_array(dead_factor * np.abs(side_fill + cover) + dynamic * live)
+        dead = np.abs(side_fill_factor * side_fill + cover_factor * cover)
+        return as_array(dead + live_factor * _thrust.dynamic_factor(self.cover) * live)
 
 
 @dataclass(kw_only=True)

@@ -23,7 +23,8 @@ def _factored_thrust(arch: Ring, ground_acceleration: Value) -> Value:
 
 
 def _factored_moment(arch: Hinge) -> Value:
-    return arch.moment(_thrust.DEAD_LOAD_FACTOR, _thrust.LIVE_LOAD_FACTOR, continuous=False)
+    dead, live = _thrust.DEAD_LOAD_FACTOR, _thrust.LIVE_LOAD_FACTOR
+    return arch.moment(dead, dead, live, continuous=False)
 
 
 def _wall_strength(arch: Wall) -> Value:

@@ -36,6 +36,8 @@ GLOSSARY = {
     "ground_acceleration": ("g", "horizontal earthquake acceleration ratio A_h"),
     "live_multiplier": ("-", "actual over nominal live load, Q"),
     "thrust_model_factor": ("-", "model factor on the thrust"),
-    "moment_model_factor": ("-", "model factor on the moment"),
+    "moment_model_factor": ("-", "model factor on each moment that has no factor of its own"),
+    "side_fill_moment_factor": ("-", "model factor on M_1, the moment from fill up to the crown"),
+    "cover_moment_factor": ("-", "model factor on M_D, the moment from fill above the crown"),
     "wall_model_factor": ("-", "model factor on the wall's strength in compression"),
 }

@@ -47,13 +47,23 @@ def hinge(
     live_multiplier: Value = 1.0,
     thrust_model_factor: Value = 1.0,
     moment_model_factor: Value = 1.0,
+    side_fill_moment_factor: Value | None = None,
+    cover_moment_factor: Value | None = None,
 ) -> tuple[Value, Value]:
     """Plastic hinge in a buried arch: yield strength against the strength needed, MPa.
 
     Both refer to the tabulated section. It fails exactly where (T/P_p)² + M/M_p ≥ 1.
+
+    M = |θ_1·M_1 + θ_D·M_D| + θ_M·Q·M_L·(1 + DLA). The two dead moments oppose each other, so one
+    factor on both would let their errors cancel too. `side_fill_moment_factor` (θ_1) and
+    `cover_moment_factor` (θ_D) each take the place of `moment_model_factor` (θ_M) on their moment.
     """
     thrust = _thrust(arch, live_multiplier, thrust_model_factor)
-    moment = moment_model_factor * arch.moment(1.0, live_multiplier, continuous=True)
+    side_fill, cover = (
+        moment_model_factor if own is None else own
+        for own in (side_fill_moment_factor, cover_moment_factor)
+    )
+    moment = arch.moment(side_fill, cover, moment_model_factor * live_multiplier, continuous=True)
     return arch.fy * arch.remaining, hinge_stress(thrust, arch.area, moment, arch.plastic_modulus)
 
 

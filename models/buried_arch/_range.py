@@ -9,7 +9,7 @@ import numpy as np
 from .._limit_state import Nominal, require, require_positive
 from .._printed import read_rows
 from .._shared import first_outside, given_inputs, require_plausible
-from . import _bending, _geometry, _thrust
+from . import _bending, _compression, _geometry, _thrust
 from ._arch import Hinge, Ring
 from ._glossary import GLOSSARY
 
@@ -20,6 +20,11 @@ GREATEST_FLEXIBILITY = 100_000.0
 # Recovered for the paper's semicircle alone, at this H/D_h.
 PAPER_ARCHING_FACTOR = 1.1725
 PAPER_COVER_PER_SPAN = 0.1
+# Assumed: |M_1 + M_D| over the larger of the two, below which they count as cancelling.
+LEAST_NET_MOMENT = 0.5
+DEAD_MOMENT_FACTORS = ("side_fill_moment_factor", "cover_moment_factor")
+# Assumed: the rise/span from which an arch is too near the step in λ to rely on its kind side.
+NEARLY_HIGH_RISE_PER_SPAN = 0.38
 
 MAY_BE_ZERO = (
     "pavement_thickness",
@@ -81,7 +86,13 @@ def check(nominal: Nominal) -> Iterator[str]:
     yield from _profile_doubts(ring)
     yield from _thrust_doubts(ring)
     if "plastic_modulus" in given:
-        yield from _hinge_doubts(_build(Hinge, given))
+        hinge = _build(Hinge, given)
+        yield from _hinge_doubts(hinge)
+        # The design checks take no model factors.
+        if "moment_model_factor" in given and given.keys().isdisjoint(DEAD_MOMENT_FACTORS):
+            yield from _cancelling_moments(hinge)
+    if "crown_radius" in nominal and "crown_radius" not in given:
+        yield from _low_arch_doubts(ring)
     if np.any(given.get("force_equation_6", 0)):
         yield "Eq. 6 is forced, as in the paper; it understates the strength of a slender wall."
 
@@ -192,3 +203,24 @@ def _hinge_doubts(hinge: Hinge) -> Iterator[str]:
         yield f"N_F exceeds {GREATEST_FLEXIBILITY:g}, where the method gives no live-load moment."
     if np.any(hinge.corrugation_depth < _geometry.DEEP_FROM):
         yield "The plastic hinge check is stated for deep corrugations only, not standard ones."
+
+
+def _cancelling_moments(hinge: Hinge) -> Iterator[str]:
+    side_fill, cover, _ = np.broadcast_arrays(*hinge.moments(continuous=True))
+    net = np.abs(side_fill + cover) / np.maximum(np.abs(side_fill), np.abs(cover))
+    if net.flat[worst := net.argmin()] < LEAST_NET_MOMENT:
+        yield (
+            f"The dead moments M_1 = {side_fill.flat[worst]:.3g} and M_D = {cover.flat[worst]:.3g} "
+            "kN·m/m largely cancel, and under one 'moment_model_factor' so do their errors: the "
+            "hinge's β is too high. Give 'side_fill_moment_factor' and 'cover_moment_factor' as "
+            "random inputs."
+        )
+
+
+def _low_arch_doubts(ring: Ring) -> Iterator[str]:
+    ratio, step = ring.rise / ring.span, _compression.LOW_ARCH_RISE_PER_SPAN
+    if np.any((ratio >= NEARLY_HIGH_RISE_PER_SPAN) & (ratio < step)):
+        yield (
+            f"'rise' is just under {step:g} of 'span', where the method's λ steps down and the "
+            f"wall's strength steps up. Check the wall with a rise of {step:g} of the span too."
+        )

@@ -1,10 +1,12 @@
 """The paper's case, and its Tables 12 to 14 recomputed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from .._printed import Comparison, read_rows
 from . import _design, _tables
 from ._range import PAPER_ARCHING_FACTOR
+from ._worked_example import limit_state_rows
 
 # Recovered: the paper takes 1 tf as 10 kN.
 TF_PER_KN = 0.1
@@ -17,6 +19,9 @@ LAST_ROW_SEAM = 3181.0
 SEAM_STEPS = {"381x140": 4, "500x237": 5}
 # What should have been printed: f_b (tf/m²) by eq. 7, where R exceeds R_e.
 ELASTIC_STRENGTHS = {"152x51x7.11": 12_710.0, "152x51x8.08": 11_870.0, "152x51x9.65": 10_770.0}
+CALIBRATED = "F_y, E, H', A_f·W, T_L, A_L and three seam strengths were recovered from Table 12"
+# Only a seam's resistance needs none of those, and not even that for these sections.
+RECOVERED_SEAMS = ("381x140x8", "381x140x9", "500x237x9.65")
 
 Inputs = dict[str, float]
 
@@ -41,15 +46,23 @@ def paper_case() -> dict[str, float]:
 
 
 def validate() -> list[Comparison]:
-    """Compare Tables 12 to 14 with the model, run with the inputs that their results imply."""
+    """Compare Tables 12 to 14 with the model, run with the inputs that their results imply.
+
+    Most of those rows are therefore calibrated. The limit states follow, on another arch.
+    """
     cases = _printed_cases()
     percents = {label: _capacity_percents(inputs) for label, inputs in cases.items()}
-    return [
+    printed = [
         *_results(cases, percents),
         *_capacity_ratios(percents),
         *_mean_increments(percents),
         *_errata(cases),
     ]
+    independent = {f"{label} seam, tf/m" for label in cases if label not in RECOVERED_SEAMS}
+    marked = [
+        row if row.item in independent else replace(row, calibrated=CALIBRATED) for row in printed
+    ]
+    return [*marked, _last_seam(cases), *limit_state_rows()]
 
 
 def _printed_cases() -> dict[str, Inputs]:
@@ -155,17 +168,6 @@ def _errata(cases: dict[str, Inputs]) -> Iterator[Comparison]:
             "The paper uses eq. 6 although R exceeds R_e.",
             corrected,
         )
-    last = "500x237x9.65"
-    values = _design.design_values(**cases[last] | _tables.section(last))
-    yield Comparison(
-        "Table 12",
-        f"{last} seam from Table 5, tf/m",
-        float(rows[last]["seam_resistance_tf_per_m"]),
-        TF_PER_KN * float(values["seam_resistance"]),
-        0.01,
-        "The printed value repeats the row above.",
-        272.79,
-    )
     stated = {"fy": _tables.steel_grade("SS400")["fy"]}
     yield Comparison(
         "Table 13",
@@ -174,4 +176,18 @@ def _errata(cases: dict[str, Inputs]) -> Iterator[Comparison]:
         sum(bool(_design.utilisation(**inputs | stated) <= 1) for inputs in cases.values()),
         erratum="The paper names SS400 (245 MPa) but its results use 340 MPa.",
         corrected=9,
+    )
+
+
+def _last_seam(cases: dict[str, Inputs]) -> Comparison:
+    last = "500x237x9.65"
+    values = _design.design_values(**cases[last] | _tables.section(last))
+    return Comparison(
+        "Table 12",
+        f"{last} seam from Table 5, tf/m",
+        float(read_rows("buried_arch_results")[-1]["seam_resistance_tf_per_m"]),
+        TF_PER_KN * float(values["seam_resistance"]),
+        0.01,
+        "The printed value repeats the row above.",
+        272.79,
     )

@@ -81,13 +81,13 @@ def test_earthquake_replaces_the_live_term_only_when_larger():
 
 @pytest.mark.parametrize(("cover", "dynamic"), [(0.5, 1.3), (1.0, 1.2), (1.5, 1.1)])
 def test_live_thrust_follows_the_cover(cover, dynamic):
-    # Eqs. 1 and 4 by hand; the whole footprint lies within the span.
+    # Eqs. 1 and 4 worked out separately; the whole footprint lies within the span.
     found = values(cover=cover)
     assert found["T_f"] - 1.25 * found["T_D"] == approx(1.75 * dynamic * 250.035 / (2.4 + cover))
 
 
 def test_low_single_radius_arch():
-    # By hand: a chord of 16 m and a rise of 4 m have a radius of 10 m, and λ stays 1.22.
+    # A chord of 16 m and a rise of 4 m have a radius of 10 m, and λ stays 1.22.
     found = values(span=16, rise=4)
     opening = 100 * math.acos(0.6) - 6 * 8
     weight = 18 * (16 * 5.5 - opening) + 23 * 0.3 * 16
@@ -122,7 +122,7 @@ def test_neighbouring_conduits_spare_only_the_upper_wall_of_deep_profiles():
 
 
 def test_moments_of_a_stiff_wall_under_deep_cover():
-    # Eqs. 16 to 25 by hand at N_F = 1000; the cover counts up to D_h/2 and k_4 stops at 4.9 m.
+    # Eqs. 16 to 25 at N_F = 1000; the cover counts up to D_h/2 and k_4 stops at 4.9 m.
     found = values(inertia=24 * 15_000**3 / 210_000 / 1000, cover=10)
     assert found["M_1"] == approx(0.0016 * 0.9995 * 18 * 15**3)
     assert found["M_D"] == approx(-0.006 * 0.9995 * 18 * 15**2 * 7.5)
@@ -130,7 +130,7 @@ def test_moments_of_a_stiff_wall_under_deep_cover():
 
 
 def test_shape_factor_spread_and_angle():
-    # Eqs. 22 to 24, Table 11 and the second eq. 5, by hand.
+    # Eqs. 22 to 24, Table 11 and the second eq. 5, worked out separately.
     assert _bending.shape_factor(10, np.array([2, 3, 4, 6])) == approx([0.67, 0.757, 0.8665, 1.2])
     assert _bending.axle_spread(1.2, np.array([2, 4, 8])) == approx([2.9, 3.25, 3.65])
     assert _bending.live_reduction(2.0, 15, 0.3) == 1

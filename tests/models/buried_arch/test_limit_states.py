@@ -40,6 +40,77 @@ def test_hinge_pair_fails_where_the_interaction_formula_does(fy, ratio, cover):
     assert (strength <= needed) == ((thrust / squash) ** 2 + moment / plastic >= 1)
 
 
+@pytest.mark.parametrize(
+    ("own", "side_fill", "cover"),
+    [
+        ({"side_fill_moment_factor": 0.9}, 0.9, 1.3),
+        ({"cover_moment_factor": 0.9}, 1.3, 0.9),
+        ({"side_fill_moment_factor": 0.3, "cover_moment_factor": 1.5}, 0.3, 1.5),
+    ],
+)
+def test_a_moments_own_factor_replaces_the_common_one(own, side_fill, cover):
+    # The check values of the test above. In the last case the net moment changes sign.
+    moment = abs(side_fill * 54.648 - cover * 19.430) + 1.3 * 7.697 * 1.1
+    thrust = 540.45 + 64.1116 * 1.1
+    needed = arch.hinge(**PAPER, moment_model_factor=1.3, **own)[1]
+    assert (thrust / (7.628 * needed)) ** 2 + moment / (0.32704 * needed) == approx(1, rel=1e-4)
+
+
+def test_a_thin_plate_loses_as_much_steel_as_a_thick_one():
+    # 0.7·5.54 − 1.2 = 2.678 mm remain.
+    strength, _ = arch.seam(**PAPER | AGEING, thickness_ratio=0.7)
+    assert strength == approx(1853 * 2.678 / 5.54)
+
+
+@pytest.fixture(scope="module")
+def real_arches():
+    random, count = np.random.default_rng(1), 5000
+    table = arch.sections()
+    rows, span = (
+        random.integers(len(table.pop("section")), size=count),
+        random.uniform(3, 27, count),
+    )
+    return (
+        PAPER
+        | AGEING
+        | {name: column[rows] for name, column in table.items()}
+        | {
+            "span": span,
+            "rise": span * random.uniform(0.2, 0.5, count),
+            "cover": random.uniform(0.6, 15, count),
+            "soil_modulus": random.uniform(3, 30, count),
+            "thickness_ratio": random.uniform(0.7, 1.1, count),
+            "time": random.uniform(0, 75, count),
+        }
+    )
+
+
+@pytest.mark.parametrize("name", ["thickness_ratio", "plastic_modulus", "seam_strength", "fy"])
+def test_less_steel_never_helps(real_arches, name):
+    assert_no_mode_gains(real_arches, {name: 0.97 * real_arches[name]})
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "time",
+        "steel_loss_rate",
+        "fill_unit_weight",
+        "pavement_thickness",
+        "truck_load",
+        "axle_load",
+    ],
+)
+def test_more_load_or_age_never_helps(real_arches, name):
+    assert_no_mode_gains(real_arches, {name: 1.03 * real_arches[name]})
+
+
+def assert_no_mode_gains(inputs, change):
+    for mode in arch.modes.values():
+        before, after = np.divide(*mode(**inputs)), np.divide(*mode(**inputs | change))
+        assert np.all(after <= before * (1 + 1e-12))
+
+
 def modulus_around(flexibility):
     return flexibility * 210_000 * 18740.1 / 15_000**3 * np.array([1 - 1e-9, 1 + 1e-9])
 
@@ -57,7 +128,7 @@ def test_design_check_keeps_the_printed_jump():
 
 
 def test_zinc_and_steel_loss():
-    # By hand: 30 µm go in two years, and then 4 µm a year.
+    # 30 µm go in two years, and then 4 µm a year.
     assert arch.zinc_life(np.array([0, 15, 30, 86])) == approx([0, 1, 2, 16])
     assert arch.steel_loss(np.array([0, 16, 66]), 86, 12, 2) == approx([0, 0, 1.2])
     assert arch.steel_loss(66, 86, -5, 2) == 0
@@ -65,7 +136,7 @@ def test_zinc_and_steel_loss():
 
 @pytest.mark.parametrize("function", [*arch.modes.values(), arch.utilisation])
 def test_corrosion_scales_the_whole_section(function):
-    # By hand: 1.2 mm of 5.54 mm is lost. The hinge's stresses refer to the tabulated section.
+    # 1.2 mm of 5.54 mm is lost. The hinge's stresses refer to the tabulated section.
     share = 1 - 1.2 / 5.54
     names = ("area", "inertia", "plastic_modulus", "seam_strength")
     thinner = np.array(function(**PAPER | {name: share * PAPER[name] for name in names}))

@@ -82,7 +82,32 @@ def test_doubtful_inputs_are_named(changes, message):
     assert any(message in doubt for doubt in doubts(arch.utilisation, **changes))
 
 
+def cancelling(function, **changes):
+    return [doubt for doubt in doubts(function, **changes) if "largely cancel" in doubt]
+
+
+def test_hinge_warns_of_cancelling_moments_under_one_factor():
+    # Eqs. 16, 17: M_1 = 54.65 and M_D = −12.953·H, so half is left at H = 2.11 m and 8.44 m.
+    (doubt,) = cancelling(arch.hinge, cover=np.array([1.5, 4, 6]))
+    assert "M_1 = 54.6 and M_D = -51.8" in doubt
+    assert cancelling(arch.hinge, cover=2.15)
+    assert not cancelling(arch.hinge, cover=2.05)
+    assert not cancelling(arch.hinge, cover=4, side_fill_moment_factor=1, cover_moment_factor=1)
+
+
+@pytest.mark.parametrize("function", [arch.wall, arch.hinge_utilisation, arch.utilisation])
+def test_functions_without_a_factor_on_the_moment_do_not_ask_for_two(function):
+    assert not cancelling(function, cover=4)
+
+
+def test_wall_warns_just_below_the_rise_at_which_its_strength_steps():
+    low, high = arch.wall(**PAPER | {"rise": np.array([5.99, 6.01])})[0]
+    assert low > 1.05 * high
+    for rise, warns in ((5.6, False), (5.9, True), (6, False)):
+        assert any("λ steps" in doubt for doubt in doubts(arch.wall, rise=rise)) == warns
+
+
 def test_minimum_cover():
-    # By hand, each of the three terms in turn and then the cap for deep profiles.
+    # Each of the three terms in turn and then the cap for deep profiles.
     span, rise, depth = np.array([[3, 15, 3, 15], [1.5, 7.5, 0.6, 7.5], [51, 51, 51, 139.7]])
     assert arch.minimum_cover(span, rise, depth) == pytest.approx([0.6, 2.5, 2.5, 1.5])

@@ -1,4 +1,4 @@
-"""Expected values are eqs. 4 and 5 by hand."""
+"""Expected values are eqs. 4 and 5, worked out separately."""
 
 import numpy as np
 import pytest

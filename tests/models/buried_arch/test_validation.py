@@ -6,7 +6,7 @@ import pytest
 
 from betasurf.models import buried_arch as arch
 from betasurf.models._printed import read_rows
-from betasurf.models.buried_arch import _bending, _compression, _design, _thrust
+from betasurf.models.buried_arch import _bending, _compression, _design, _limit_states, _thrust
 
 
 def test_every_printed_value_is_met_or_is_a_known_erratum():
@@ -19,7 +19,22 @@ def test_every_printed_value_is_met_or_is_a_known_erratum():
         ("Table 13", "erratum"): 1,
         ("Table 14", "ok"): 8,
         ("Table 14", "erratum"): 1,
+        ("Limit states", "ok"): 11,
     }
+
+
+def test_only_the_printed_seams_are_independent_of_the_recovered_inputs():
+    independent = [one for one in arch.validate() if not (one.calibrated or one.derived)]
+    assert len(independent) == 24 - 3 + 1
+    assert all(" seam" in one.item and one.item.endswith("tf/m") for one in independent)
+
+
+@pytest.mark.parametrize("factor", [0.5, 1.001])
+@pytest.mark.parametrize("name", ["_thrust", "hinge_stress"])
+def test_a_wrong_load_in_the_limit_states_alone_is_caught(monkeypatch, name, factor):
+    right = getattr(_limit_states, name)
+    monkeypatch.setattr(_limit_states, name, lambda *inputs: factor * right(*inputs))
+    assert {one.table for one in arch.validate() if one.verdict == "mismatch"} == {"Limit states"}
 
 
 @pytest.mark.parametrize(
