@@ -22,7 +22,7 @@ from ._growth import (
     growth_rate,
 )
 from ._initial_depth import fracture_moment, initial_crack_depth
-from ._limit_states import life, life_true_polynomials, width, width_true_polynomials
+from ._limit_states import code_width, life, life_true_polynomials, width, width_true_polynomials
 from ._slab import PAPER_SLAB, Slab, fracture_toughness
 from ._stepping import paper_steps
 from ._validation import validate
@@ -38,6 +38,7 @@ __all__ = [
     "bar_force_factor",
     "bending_factor",
     "code_crack_width",
+    "code_width",
     "code_z_factor",
     "composite_law",
     "crack_width",

@@ -1,14 +1,16 @@
-"""The width and life limit states, each in both variants."""
+"""The width and life limit states, each in both variants, and the width by eq. 2."""
 
 from collections.abc import Callable
 from functools import partial
 
 from .._limit_state import Function, Value, limit_state
+from .._shared import not_negative
 from ._geometry_factors import Variant
 from ._growth import SLAB_LAW, ParisLaw
-from ._inputs import GLOSSARY, check
+from ._inputs import GLOSSARY, check, check_code_width
 from ._margins import cycled_width, depth_life_margin, sampled_crack, width_life_margin
 from ._slab import AGGREGATE_SIZE, STEEL_MODULUS, Slab
+from ._width import code_width_of_bars
 
 
 def _in_variant(variant: Variant) -> Callable[[Function], Function]:
@@ -98,3 +100,22 @@ def _limit_states(
 
 width, life = _limit_states("as_published")
 width_true_polynomials, life_true_polynomials = _limit_states("true_polynomials")
+
+
+@limit_state(GLOSSARY, check_code_width)
+def code_width(
+    *,
+    steel_stress: Value,
+    cover_to_centre: Value,
+    bar_spacing: Value,
+    gradient_ratio: Value,
+    width_limit: Value,
+    model_factor: Value = 1.0,
+) -> tuple[Value, Value]:
+    """Limit against crack width by the code formula (eq. 2), for any bars; it has no cycles.
+
+    Returns (w_lim, θ_w·w) in mm, with w = 11e-6·β_g·fs·∛(2·d_c²·s). `gradient_ratio` (β_g) has no
+    default: it is about 1.25 for the paper's slab, and more for a thinner one or a deeper cover.
+    """
+    terms = map(not_negative, (steel_stress, cover_to_centre, bar_spacing, gradient_ratio))
+    return width_limit, not_negative(model_factor) * code_width_of_bars(*terms)

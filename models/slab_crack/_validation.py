@@ -19,12 +19,15 @@ from ._initial_depth import (
 from ._slab import PAPER_SLAB, PAPER_YIELD_STRENGTH, Slab, composite_modulus
 from ._stepping import paper_steps
 from ._width import base_width, opening_factor
+from ._worked_example import limit_state_rows
 
 # Fitted to eq. 26, cause unknown: the slab's own steel ratio is 0.006035.
 WIDTH_FIT_STEEL_RATIO = 0.0081
 # Table 1 peaks at this stress (MPa), and the paper keeps that depth for every higher one.
 PLATEAU_STRESS = 117.0
 PLATEAU_DEPTH = 2.40
+FROM_TABLE_1 = "A_s, the cover, E_s, d_max, f_R and the stress blocks were recovered from Table 1"
+FROM_EQUATION_26 = "the steel ratio was fitted to eq. 26"
 
 # How each column of the tables is shown.
 SYMBOLS = {
@@ -56,15 +59,22 @@ SYMBOLS = {
 
 
 def validate() -> list[Comparison]:
-    """Every reproducible printed value beside the computed one."""
+    """Every reproducible printed value beside the computed one, and then the limit states."""
     return [
-        *_initial_depths(),
+        *_calibrated(FROM_TABLE_1, _initial_depths()),
         *_growth("Table 2", "slab_crack_growth_fs39", 39.0),
         *_growth("Table 3", "slab_crack_growth_fs390", 390.0),
         *_constants(),
-        *_fits(),
-        *_errata(),
+        *_opening_fits(),
+        *_calibrated(FROM_EQUATION_26, _width_fits()),
+        *_calibrated(FROM_TABLE_1, _errata_of_table_1()),
+        *_other_errata(),
+        *limit_state_rows(),
     ]
+
+
+def _calibrated(how: str, rows: Iterator[Comparison]) -> Iterator[Comparison]:
+    return (replace(row, calibrated=how) for row in rows)
 
 
 def _compare_row(
@@ -120,7 +130,9 @@ def _growth(table: str, name: str, stress: float) -> Iterator[Comparison]:
     first, *rows = read_rows(name)
     start = float(initial_crack_depth(PAPER_SLAB, min(stress, PLATEAU_STRESS)))
     steps = paper_steps(stress, start)
-    yield from _compare_row(table, "start", first, {"a_mm": (start, 0.01)}, {})
+    # The first row only repeats a depth of Table 1.
+    repeated = _compare_row(table, "start", first, {"a_mm": (start, 0.01)}, {})
+    yield from _calibrated(FROM_TABLE_1, repeated)
     yield Comparison(table, "number of steps", len(rows), len(steps))
     for row, step in zip(rows, steps, strict=False):
         middle = step.depth - step.growth / 2
@@ -154,16 +166,20 @@ def _constants() -> Iterator[Comparison]:
     yield Comparison("Eq. 23", "E/E_s", 0.1255, float(stiffness), 0.5e-4)
 
 
-def _fits() -> Iterator[Comparison]:
-    slab = _with_steel_ratio(WIDTH_FIT_STEEL_RATIO)
-    tables = read_rows("slab_crack_q_fits"), read_rows("slab_crack_width_fits")
-    for opening, row in zip(*tables, strict=True):
-        ratio, label = float(row["fs_over_fy"]), f"fs/fy = {row['fs_over_fy']}"
+def _opening_fits() -> Iterator[Comparison]:
+    for row in read_rows("slab_crack_q_fits"):
+        ratio = float(row["fs_over_fy"])
         stress = ratio * PAPER_YIELD_STRENGTH
         depth = initial_crack_depth(PAPER_SLAB, stress) if ratio < 0.3 else PLATEAU_DEPTH
         first = {"q_coefficient_below": (opening_factor(depth / PAPER_SLAB.thickness), 0.0002)}
-        yield from _compare_row("Eq. 25", label, opening, first, {})
-        base = base_width(slab, stress)
+        yield from _compare_row("Eq. 25", f"fs/fy = {row['fs_over_fy']}", row, first, {})
+
+
+def _width_fits() -> Iterator[Comparison]:
+    slab = _with_steel_ratio(WIDTH_FIT_STEEL_RATIO)
+    for row in read_rows("slab_crack_width_fits"):
+        ratio, label = float(row["fs_over_fy"]), f"fs/fy = {row['fs_over_fy']}"
+        base = base_width(slab, ratio * PAPER_YIELD_STRENGTH)
         flat = {"w_below_mm": (base * fitted_opening_factor(ratio, 1.0), 0.0001)}
         yield from _compare_row("Eq. 26", label, row, flat, {})
         for name, column in (("N_t", "n_transition_cycles"), ("N_f", "n_fatigue_cycles")):
@@ -173,7 +189,7 @@ def _fits() -> Iterator[Comparison]:
             yield Comparison("Eq. 26", f"{label}: w at {name}", printed, computed, 0.004 * printed)
 
 
-def _errata() -> Iterator[Comparison]:
+def _errata_of_table_1() -> Iterator[Comparison]:
     peak = initial_crack_depth(PAPER_SLAB, PLATEAU_STRESS)
     xi = peak / PAPER_SLAB.thickness
     true_depth = initial_crack_depth(PAPER_SLAB, PLATEAU_STRESS, "true_polynomials")
@@ -191,6 +207,8 @@ def _errata() -> Iterator[Comparison]:
     reason = "A digit is missing; Table 1's P/fs gives the area."
     yield Comparison("Text", "bar area, mm²", 83.6, area, 0.05, reason, 283.6)
 
+
+def _other_errata() -> Iterator[Comparison]:
     coefficient = float(composite_law(_with_steel_ratio(0.0063)).coefficient)
     reason = "The stated numbers give 3.85e-16; the tables use the printed value."
     yield Comparison("Eq. 23", "C_p", 3.83e-16, coefficient, 0.005e-16, reason, 3.85e-16)

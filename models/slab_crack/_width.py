@@ -37,8 +37,7 @@ def code_z_factor(slab: Slab, steel_stress: Value) -> Value:
 
     That d_c reaches to the bar's centre and that A = 2·d_c·s are recalled, not printed.
     """
-    tension_area = 2 * slab.cover_to_centre * slab.bar_spacing
-    return steel_stress * np.cbrt(slab.cover_to_centre * tension_area)
+    return steel_stress * _code_length(slab.cover_to_centre, slab.bar_spacing)
 
 
 def code_crack_width(slab: Slab, steel_stress: Value, gradient_ratio: Value) -> Value:
@@ -46,4 +45,18 @@ def code_crack_width(slab: Slab, steel_stress: Value, gradient_ratio: Value) -> 
 
     `gradient_ratio` is β_g, the strain at the tension face over that at the bar.
     """
-    return CODE_WIDTH_FACTOR * gradient_ratio * code_z_factor(slab, steel_stress)
+    return code_width_of_bars(steel_stress, slab.cover_to_centre, slab.bar_spacing, gradient_ratio)
+
+
+def code_width_of_bars(
+    steel_stress: Value, cover_to_centre: Value, bar_spacing: Value, gradient_ratio: Value
+) -> Value:
+    """Eq. 2 from the only sizes that it needs, mm."""
+    length = _code_length(cover_to_centre, bar_spacing)
+    return CODE_WIDTH_FACTOR * gradient_ratio * steel_stress * length
+
+
+def _code_length(cover_to_centre: Value, bar_spacing: Value) -> Value:
+    """∛(d_c·A) of eqs. 1 and 2, mm."""
+    tension_area = 2 * cover_to_centre * bar_spacing
+    return np.cbrt(cover_to_centre * tension_area)

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import betasurf as bs
 from betasurf.models import slab_crack as model
 from betasurf.models.slab_crack import PAPER_SLAB
 
@@ -153,9 +154,73 @@ def test_impossible_nominal_input_is_refused_by_name(name, value):
         ({"steel_stress": 450}, "never lets the bar yield"),
         ({"concrete_strength": 60}, "35 MPa only"),
         ({"paris_exponent": 4}, "goes with your exponent"),
-        ({"thickness": 120, "bar_area": 113}, "no crack depth balances"),
+        ({"thickness": 120, "bar_area": 113, "width_limit": None}, "no crack depth balances"),
+        ({"thickness": 150, "steel_stress": 150}, "higher 'steel_stress' lengthens the life"),
     ],
 )
 def test_doubtful_nominal_input_gets_one_warning(changes, words):
     (doubt,) = doubts(model.life_true_polynomials, **changes)
     assert words in doubt
+
+
+@pytest.mark.parametrize("state", LIVES + WIDTHS)
+@pytest.mark.parametrize(
+    ("spacing", "area", "code"), [(100, 283.64, 0.174), (150, 283.64, 0.2), (235, 113, 0.232)]
+)
+def test_a_width_far_from_the_papers_steel_quotes_equation_2(state, spacing, area, code):
+    # 11e-6·1.2·234·∛(2·30²·s). The paper's own slab stands first in the sweep, and is not quoted.
+    sweep = {"bar_spacing": [235, spacing], "bar_area": [283.64, area], "initial_depth": 2.4}
+    (doubt,) = doubts(state, **sweep)
+    assert f"is {area / spacing:.3g} mm²/mm" in doubt
+    assert f"eq. 2 gives {code:.3f} mm" in doubt
+
+
+def test_a_deep_cover_is_doubted_although_the_steel_is_the_papers():
+    # 11e-6·1.2·234·∛(2·50²·235) = 0.326
+    (doubt,) = doubts(model.width, cover_to_centre=50)
+    assert "it is 0.200 mm, where eq. 2 gives 0.326 mm" in doubt
+
+
+def test_a_life_without_a_width_is_not_doubted_for_it():
+    assert doubts(model.life, bar_area=113, width_limit=None) == []
+
+
+def test_the_warning_reaches_the_result():
+    inputs = PAPER | {"bar_area": 113, "model_factor": bs.Lognormal(mean=1, cov=0.3)}
+    with pytest.warns(bs.BetasurfWarning, match="eq. 2 gives 0.232 mm"):
+        result = bs.form(bs.Problem(model.life, inputs))
+    assert "eq. 2 gives 0.232 mm" in str(result.attrs["warnings"])
+
+
+@pytest.fixture(scope="module")
+def real_slabs():
+    random = np.random.default_rng(1)
+    ranges = {
+        "steel_stress": (80, 350),
+        "thickness": (120, 500),
+        "cover_to_centre": (25, 55),
+        "bar_spacing": (75, 300),
+        "bar_area": (78, 491),
+        "concrete_strength": (20, 50),
+    }
+    return {name: random.uniform(*ends, 2000) for name, ends in ranges.items()}
+
+
+@pytest.mark.parametrize("name", ["steel_stress", "cycles"])
+@pytest.mark.parametrize("state", [model.width, model.life])
+def test_more_stress_or_cycles_never_helps(real_slabs, state, name):
+    inputs = real_slabs | {"cycles": 1e6, "width_limit": 0.3 if state is model.width else None}
+    assert np.all(
+        margin(state, **inputs | {name: 1.03 * inputs[name]}) < margin(state, **inputs) + 1e-12
+    )
+
+
+@pytest.mark.parametrize("state", WIDTHS)
+def test_no_real_slab_is_silently_much_narrower_than_equation_2(real_slabs, state):
+    slab = model.Slab(**{name: v for name, v in real_slabs.items() if name != "steel_stress"})
+    code = model.code_crack_width(slab, real_slabs["steel_stress"], 1.2)
+    narrow = np.flatnonzero(state(**real_slabs, cycles=0, width_limit=0.3)[1] < 0.75 * code)
+    assert len(narrow) > 40
+    for index in narrow[:40]:
+        one = {name: values[index] for name, values in real_slabs.items()}
+        assert any("eq. 2 gives" in doubt for doubt in doubts(state, **one))
