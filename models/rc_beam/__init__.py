@@ -1,9 +1,10 @@
-"""A simply supported reinforced-concrete bridge girder whose bars and stirrups corrode.
+"""A rectangular or T-shaped reinforced-concrete bridge girder whose bars and stirrups corrode.
 
 After H. H. Roberth, "Pengaruh variasi selimut beton terhadap kapasitas balok persegi dalam menahan
 kecepatan korosi", whose equation numbers the docstrings give. Units: mm, MPa, kN, kN·m, years.
 """
 
+from ._axles import train_moment, train_shear
 from ._chloride import chloride_content, coastal_chloride, diffusion_coefficient, initiation_time
 from ._corrosion import (
     bar_area,
@@ -13,7 +14,15 @@ from ._corrosion import (
     pitted_area,
     water_cement_ratio,
 )
-from ._limit_states import deflection, flexure, initiation, shear, utilisation
+from ._limit_states import (
+    deflection,
+    flexure,
+    initiation,
+    section_flexure,
+    section_shear,
+    shear,
+    utilisation,
+)
 from ._loads import hl93_midspan_moment, hl93_moment, hl93_shear, uniform_moment, uniform_shear
 from ._section import (
     balanced_area,
@@ -46,8 +55,12 @@ __all__ = [
     "moment_capacity",
     "penetration",
     "pitted_area",
+    "section_flexure",
+    "section_shear",
     "shear",
     "stirrup_shear",
+    "train_moment",
+    "train_shear",
     "uniform_moment",
     "uniform_shear",
     "utilisation",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._limit_state import Array, Value
-from .._shared import positive
+from .._shared import not_negative, positive
 from ._arrays import overwrite
 from ._chloride import initiation_time, resolve_diffusion
 
@@ -17,6 +17,8 @@ BOLOMEY_SLOPE = 27.0  # MPa
 BOLOMEY_OFFSET = 13.5  # MPa
 # Recalled, not confirmed; the exponent that goes with it is 0.29.
 DECAY_COEFFICIENT = 0.85
+# Stands in for an infinite initiation time, on which screening has no bounds.
+_NEVER = 1e9  # years
 
 
 def water_cement_ratio(fc: Value) -> Value:
@@ -95,6 +97,7 @@ class Exposure:
     corrosion_factor: Value = 1.0
     decay_exponent: Value | None = None
     pitting_factor: Value | None = None
+    initiation_time: Value | None = None
     surface_chloride: Value | None = None
     critical_chloride: Value | None = None
     diffusion: Value | None = None
@@ -108,19 +111,30 @@ class Exposure:
         else:
             raise ValueError("The corrosion rate needs 'wc' or 'i_corr'; give one of them.")
 
-        time, surface, critical = self.time, self.surface_chloride, self.critical_chloride
-        if surface is not None and critical is not None:
-            time = time - initiation_time(
-                cover=self.cover,
-                diffusion=resolve_diffusion(self.wc, self.diffusion, self.diffusion_factor),
-                surface_chloride=surface,
-                critical_chloride=critical,
+        start, decay = self._start(), self.decay_exponent
+        time = self.time if start is None else self.time - start
+        years = not_negative(time) if decay is None else equivalent_years(time, decay)
+        return Corrosion(current * np.maximum(self.corrosion_factor, 0), years, self.pitting_factor)
+
+    def _start(self) -> Array | None:
+        """The age at which corrosion starts, unless it does so at once."""
+        surface, critical = self.surface_chloride, self.critical_chloride
+        if surface is None and critical is None and self.diffusion is None:
+            given = self.initiation_time
+            return None if given is None else np.minimum(not_negative(given), _NEVER)
+        if self.initiation_time is not None:
+            raise ValueError(
+                "'initiation_time' and the chloride inputs both say when corrosion starts; leave "
+                "out either it, or 'surface_chloride', 'critical_chloride' and 'diffusion'."
             )
-        elif not (surface is None and critical is None and self.diffusion is None):
+        if surface is None or critical is None:
             raise ValueError(
                 "Chloride initiation needs both 'surface_chloride' and 'critical_chloride'; give "
                 "both, or leave out every chloride input for corrosion to start at age 0."
             )
-        decay = self.decay_exponent
-        years = np.maximum(time, 0.0) if decay is None else equivalent_years(time, decay)
-        return Corrosion(current * np.maximum(self.corrosion_factor, 0), years, self.pitting_factor)
+        return initiation_time(
+            cover=self.cover,
+            diffusion=resolve_diffusion(self.wc, self.diffusion, self.diffusion_factor),
+            surface_chloride=surface,
+            critical_chloride=critical,
+        )

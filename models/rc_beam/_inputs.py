@@ -1,61 +1,29 @@
-"""What each input of the girder means, and which values are impossible or doubtful."""
+"""Which inputs of the girder are impossible, and which are doubtful."""
 
 import inspect
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
 
 from .._limit_state import Array, Nominal, require, require_positive
 from .._shared import first_outside, given_inputs
+from ._axles import CLOSEST_AXLES, METRE, SHORTEST_SPAN
 from ._chloride import CEMENT_DENSITY, POROSITY_THRESHOLD, resolve_diffusion
 from ._corrosion import Exposure
+from ._loads import Traffic
 from ._resistance import compression_bars
-from ._section import balanced_area, concrete_shear, stirrup_shear
+from ._section import balanced_area, concrete_shear, overhang, stirrup_shear
 
-# In the order in which signatures list them.
-GLOSSARY = {
-    "time": ("year", "age of the girder"),
-    "cover": ("mm", "concrete cover"),
-    "width": ("mm", "width of the section"),
-    "height": ("mm", "height of the section"),
-    "bar_offset": ("mm", "from the inside of the cover to the centroid of the tension bars"),
-    "fc": ("MPa", "compressive strength of the concrete"),
-    "fy": ("MPa", "yield strength of bars and stirrups"),
-    "bar_count": ("-", "number of tension bars"),
-    "bar_diameter": ("mm", "diameter of a new tension bar"),
-    "stirrup_diameter": ("mm", "diameter of a new stirrup"),
-    "stirrup_spacing": ("mm", "spacing of the stirrups"),
-    "span": ("mm", "simply supported span"),
-    "dead_load": ("kN/m", "dead load on the girder, its own weight included"),
-    "distribution_factor": ("-", "lanes of traffic that the girder carries"),
-    "dynamic_allowance": ("-", "fraction added to the axle loads; the paper adds none"),
-    "compression_bar_count": ("-", "number of compression bars"),
-    "compression_bar_diameter": ("mm", "diameter of a new compression bar"),
-    "compression_bar_offset": ("mm", "from the inside of the top cover to the bars' centroid"),
-    "stirrup_legs": ("-", "legs of one stirrup"),
-    "live_factor": ("-", "actual over nominal HL-93 load effect"),
-    "flexure_factor": ("-", "model factor on the moment capacity"),
-    "shear_factor": ("-", "model factor on the shear capacity"),
-    "bar_area_factor": ("-", "actual over nominal area of all bars and stirrups"),
-    "deflection_ratio": ("-", "span over the deflection allowed"),
-    "steel_modulus": ("MPa", "Young's modulus of the steel"),
-    "dead_load_factor": ("-", "design factor on the dead load"),
-    "live_load_factor": ("-", "design factor on the traffic"),
-    "flexure_phi": ("-", "design factor on the moment capacity"),
-    "shear_phi": ("-", "design factor on the shear capacity"),
-    "wc": ("-", "water-cement ratio"),
-    "i_corr": ("uA/cm2", "corrosion current density, in place of that from wc and cover"),
-    "corrosion_factor": ("-", "model factor on the corrosion current"),
-    "decay_exponent": ("-", "n of a current that decays as 0.85·T^−n; 0.29 is recalled"),
-    "pitting_factor": ("-", "depth of the deepest pit over the average penetration"),
-    "surface_chloride": ("kg/m3", "chloride content at the surface"),
-    "critical_chloride": ("kg/m3", "chloride content at the bars that starts corrosion"),
-    "diffusion": ("mm2/year", "chloride diffusion coefficient, in place of that from wc"),
-    "diffusion_factor": ("-", "model factor on the diffusion coefficient"),
-}
+Part = TypeVar("Part")
 
 _MAY_BE_ZERO = {
     "time",
+    "initiation_time",
+    "moment",
+    "shear_force",
+    "axle_load",
+    "lane_load",
     "compression_bar_count",
     "stirrup_diameter",
     "stirrup_legs",
@@ -78,7 +46,15 @@ _POSSIBLE = {
     "compression_bar_offset": (1, 5_000, "give it in mm"),
     "stirrup_diameter": (0, 100, "give it in mm"),
     "stirrup_spacing": (25, 5_000, "give it in mm"),
-    "span": (1_000, 200_000, "give it in mm"),
+    "flange_width": (50, 20_000, "give it in mm"),
+    "flange_thickness": (25, 5_000, "give it in mm"),
+    "span": (SHORTEST_SPAN, 200_000, "give it in mm"),
+    "axle_load": (0, 5_000, "give it in kN"),
+    "axle_count": (1, 200, "give the number of axles"),
+    "axle_spacing": (CLOSEST_AXLES, 200_000, "give it in mm"),
+    "lane_load": (0, 1_000, "give it in kN/m"),
+    "moment": (0, 1e6, "give it in kN·m"),
+    "shear_force": (0, 5e4, "give it in kN"),
     "fc": (5, 200, "give it in MPa"),
     "fy": (100, 2_000, "give it in MPa"),
     "steel_modulus": (100_000, 300_000, "give it in MPa"),
@@ -101,15 +77,29 @@ _USUAL = {
     "wc": (0.3, 0.7, "the corrosion laws are stretched there"),
     "i_corr": (0.05, 100, "check that it is in µA/cm²"),
     "stirrup_diameter": (4, 32, "check that it is in mm"),
+    "axle_load": (30, 1_000, "check that it is in kN, and for a whole axle"),
 }
 
 # Recalled, not confirmed: stirrups are commonly credited with at most 4 times the concrete's share.
 _MOST_STIRRUP_SHARE = 4.0
+# Assumed: where ordinary beam theory, and the paper's shear formula, begin to be doubtful.
+_LEAST_STIRRUP_STRESS = 0.35  # MPa, their yield force over the web's area in plan
+_DEEPEST_WITHOUT_STIRRUPS = 300.0  # mm
+_WIDEST_BETWEEN_LEGS = 600.0  # mm
+_LEAST_SPAN_OVER_HEIGHT = 4.0
+_LEAST_SPAN_OVER_FLANGE = 4.0
+_LIGHTEST_CONCRETE = 22.0  # kN/m³, some way below the usual 24
 
 
 def check(nominal: Nominal) -> Iterator[str]:
     """Refuse impossible nominal inputs of any of the limit states, and name the doubtful ones."""
     given = given_inputs(nominal)
+    if "moment" in given:
+        require(
+            given["moment"] >= 0,
+            f"'moment' is {np.min(given['moment']):g}. For a hogging moment give its size, take "
+            "the top bars as the tension bars, and leave out the flange, which is then cracked.",
+        )
     for name in given:
         require_positive(given, name, or_zero=name in _MAY_BE_ZERO)
     for problem in _outside(given, _POSSIBLE, "possible"):
@@ -118,6 +108,8 @@ def check(nominal: Nominal) -> Iterator[str]:
     if "width" in given:
         yield from _check_section(given)
         yield from _check_corrosion(given)
+    if "span" in given:
+        yield from _check_span(given)
     if "surface_chloride" in given:
         yield from _check_chloride(given)
 
@@ -150,28 +142,93 @@ def _check_section(given: Nominal) -> Iterator[str]:
             f"'compression_bar_offset' is {np.max(given['compression_bar_offset']):g}, which puts "
             "the compression bars below the tension bars; measure it from the top cover.",
         )
+    flange = {name: given[name] for name in ("flange_width", "flange_thickness") if name in given}
+    if overhang(given["width"], given.get("flange_width"), given.get("flange_thickness")):
+        require(
+            given["flange_width"] >= given["width"],
+            "'flange_width' is less than 'width'; give the web as 'width', and the whole flange, "
+            "the web included, as 'flange_width'.",
+        )
+        require(
+            given["flange_thickness"] < given["height"],
+            "'flange_thickness' is not less than 'height', which must include the flange.",
+        )
     concrete = {"depth": depth, "width": given["width"], "fc": given["fc"]}
     if "bar_count" in given and "fy" in given:
         area = _area(given["bar_count"], given["bar_diameter"])
         if top:
             area = area - _area(top.number, top.diameter)
-        most = balanced_area(fy=given["fy"], steel_modulus=given["steel_modulus"], **concrete)
+        most = balanced_area(
+            fy=given["fy"], steel_modulus=given["steel_modulus"], **concrete, **flange
+        )
         if np.any(area > most):
             yield (
                 f"The tension steel is {np.max(area / most):.2f} times the balanced amount, so the "
                 "concrete crushes before it yields; the capacity allows for that brittle failure."
             )
     if "stirrup_spacing" in given:
-        area = _area(given["stirrup_legs"], given["stirrup_diameter"])
-        spacing = given["stirrup_spacing"]
-        steel = stirrup_shear(area=area, spacing=spacing, depth=depth, fy=given["fy"])
-        if np.any(steel > _MOST_STIRRUP_SHARE * concrete_shear(**concrete)):
-            yield "The stirrups are so heavy that the web may crush first, which is not modelled."
-        if np.any((spacing > depth) & (area > 0)):
+        yield from _check_stirrups(given, depth)
+
+
+def _check_stirrups(given: Nominal, depth: Array) -> Iterator[str]:
+    width, legs, spacing = given["width"], given["stirrup_legs"], given["stirrup_spacing"]
+    area = _area(legs, given["stirrup_diameter"])
+    steel = stirrup_shear(area=area, spacing=spacing, depth=depth, fy=given["fy"])
+    concrete = concrete_shear(depth=depth, width=width, fc=given["fc"])
+    if np.any(steel > _MOST_STIRRUP_SHARE * concrete):
+        yield "The stirrups are so heavy that the web may crush first, which is not modelled."
+    if np.any((spacing > depth) & (area > 0)):
+        yield (
+            "'stirrup_spacing' exceeds the effective depth, so a crack can miss the stirrups "
+            "that the shear capacity counts on."
+        )
+    between_legs = (width - 2 * given["cover"]) / np.maximum(legs - 1, 1)
+    if np.any((between_legs > _WIDEST_BETWEEN_LEGS) & (area > 0)):
+        yield (
+            f"'width' puts the stirrups' legs over {_WIDEST_BETWEEN_LEGS:g} mm apart. If it is a "
+            "flange's width, the shear capacity is far too high: give the web as 'width', and the "
+            "flange as 'flange_width' and 'flange_thickness'. If not, check 'stirrup_legs'."
+        )
+    light = area * given["fy"] < _LEAST_STIRRUP_STRESS * width * spacing
+    if np.any(light & (depth > _DEEPEST_WITHOUT_STIRRUPS)):
+        yield (
+            "The web has few stirrups or none. Its shear strength then falls with its depth and "
+            "with less tension steel, which √fc/6 ignores, so the capacity may be too high."
+        )
+
+
+def _check_span(given: Nominal) -> Iterator[str]:
+    _part(Traffic, given).traffic_shear()  # Refuses a train that is given in part.
+    if "axle_count" in given:
+        require(given["axle_count"] % 1 == 0, "'axle_count' must be a whole number.")
+    span, width = given["span"], given["width"]
+    if np.any(span < _LEAST_SPAN_OVER_HEIGHT * given["height"]):
+        yield (
+            f"'span' is under {_LEAST_SPAN_OVER_HEIGHT:g} times 'height'. In so deep a beam plane "
+            "sections do not stay plane, and the capacity and stiffness may be too high."
+        )
+    area = width * given["height"]
+    if flange := overhang(width, given.get("flange_width"), given.get("flange_thickness")):
+        area = area + flange.width * flange.thickness
+        if np.any(span < _LEAST_SPAN_OVER_FLANGE * given["flange_width"]):
             yield (
-                "'stirrup_spacing' exceeds the effective depth, so a crack can miss the stirrups "
-                "that the shear capacity counts on."
+                f"'flange_width' is over 1/{_LEAST_SPAN_OVER_FLANGE:g} of the span, and all of it "
+                "is counted; give the effective width, which allows for shear lag."
             )
+    if "dead_load" in given:
+        # A dead load of zero is left out on purpose.
+        weight = _LIGHTEST_CONCRETE * area / METRE**2
+        if np.any((given["dead_load"] > 0) & (given["dead_load"] < weight)):
+            yield (
+                "'dead_load' is less than the section's own weight, which is not added to it; "
+                "give the whole dead load, in kN/m."
+            )
+
+
+def _part(kind: Callable[..., Part], given: Nominal) -> Part:
+    return kind(
+        **{name: given[name] for name in inspect.signature(kind).parameters if name in given}
+    )
 
 
 def _area(count: Array | float, diameter: Array | float) -> Array:
@@ -179,8 +236,7 @@ def _area(count: Array | float, diameter: Array | float) -> Array:
 
 
 def _check_corrosion(given: Nominal) -> Iterator[str]:
-    options = inspect.signature(Exposure).parameters
-    corrosion = Exposure(**{name: given[name] for name in options if name in given}).corrosion()
+    corrosion = _part(Exposure, given).corrosion()
     for name in ("bar_diameter", "stirrup_diameter"):
         if name in given and np.any((corrosion.area(given[name], 1.0) == 0) & (given[name] > 0)):
             yield f"At the mean rate, corrosion eats through '{name}' within the ages asked for."

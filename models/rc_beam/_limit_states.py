@@ -9,9 +9,19 @@ import numpy as np
 from .._limit_state import Array, Value, limit_state
 from .._shared import declare_keywords, positive
 from ._chloride import front_advance, resolve_diffusion
-from ._girder import Deflection, DesignCheck, Flexure, Girder, InBending, InShear, Shear
-from ._inputs import GLOSSARY, check
-from ._loads import hl93_moment, hl93_shear, lane_effect, uniform_moment, uniform_shear
+from ._girder import (
+    Deflection,
+    DesignCheck,
+    Flexure,
+    Loaded,
+    Section,
+    SectionFlexure,
+    SectionShear,
+    Shear,
+)
+from ._glossary import GLOSSARY
+from ._inputs import check
+from ._loads import uniform_moment, uniform_shear
 from ._resistance import bottom_bars, corroded_moment, corroded_shear
 from ._section import cracked_inertia, midspan_deflection
 
@@ -20,7 +30,7 @@ Result = TypeVar("Result")
 
 
 def _taking(
-    kind: Callable[Keywords, Girder],
+    kind: Callable[Keywords, Section],
 ) -> Callable[[Callable[..., Result]], Callable[Keywords, Result]]:
     """Make a limit state whose `**inputs` are the fields of `kind`, for editors as at run time."""
 
@@ -36,14 +46,28 @@ def _taking(
 def flexure(**inputs: Any) -> tuple[Array, Value]:
     """Bending of a corroding girder: moment capacity against dead load and traffic (kN·m)."""
     girder = Flexure(**inputs)
-    return _bending(girder, girder.flexure_factor)
+    return corroded_moment(girder, girder.flexure_factor), _moment(girder)
 
 
 @_taking(Shear)
 def shear(**inputs: Any) -> tuple[Array, Value]:
     """Shear at the support of a corroding girder: capacity against dead load and traffic (kN)."""
     girder = Shear(**inputs)
-    return _shearing(girder, girder.shear_factor)
+    return corroded_shear(girder, girder.shear_factor), _shear_force(girder)
+
+
+@_taking(SectionFlexure)
+def section_flexure(**inputs: Any) -> tuple[Array, Value]:
+    """Bending of a corroding section: moment capacity against a moment that you give (kN·m)."""
+    section = SectionFlexure(**inputs)
+    return corroded_moment(section, section.flexure_factor), section.moment
+
+
+@_taking(SectionShear)
+def section_shear(**inputs: Any) -> tuple[Array, Value]:
+    """Shear of a corroding section: capacity against a shear force that you give (kN)."""
+    section = SectionShear(**inputs)
+    return corroded_shear(section, section.shear_factor), np.abs(section.shear_force)
 
 
 @_taking(Deflection)
@@ -60,10 +84,12 @@ def deflection(**inputs: Any) -> tuple[Array, Value]:
         width=girder.width,
         fc=girder.fc,
         steel_modulus=girder.steel_modulus,
+        flange_width=girder.flange_width,
+        flange_thickness=girder.flange_thickness,
     )
     limit = span / positive(girder.deflection_ratio)
     compliance = midspan_deflection(moment=1.0, span=span, fc=girder.fc, inertia=1.0)
-    return limit / compliance * inertia, _traffic(girder, hl93_moment)
+    return limit / compliance * inertia, girder.traffic_moment()
 
 
 @limit_state(GLOSSARY, check)
@@ -92,21 +118,14 @@ def utilisation(**inputs: Any) -> Array:
     girder = DesignCheck(**inputs)
     girder.dead_load = girder.dead_load_factor * girder.dead_load
     girder.live_factor = girder.live_load_factor * girder.live_factor
-    moment_capacity, moment = _bending(girder, girder.flexure_phi)
-    shear_capacity, force = _shearing(girder, girder.shear_phi)
-    return np.maximum(moment / positive(moment_capacity), force / positive(shear_capacity))
+    bending = _moment(girder) / positive(corroded_moment(girder, girder.flexure_phi))
+    shearing = _shear_force(girder) / positive(corroded_shear(girder, girder.shear_phi))
+    return np.maximum(bending, shearing)
 
 
-def _traffic(girder: Girder, effect: Callable[..., Array]) -> Value:
-    lane = lane_effect(effect, girder.span, girder.dynamic_allowance)
-    return lane * girder.distribution_factor * girder.live_factor
+def _moment(girder: Loaded) -> Value:
+    return uniform_moment(load=girder.dead_load, span=girder.span) + girder.traffic_moment()
 
 
-def _bending(girder: InBending, factor: Value) -> tuple[Array, Value]:
-    dead = uniform_moment(load=girder.dead_load, span=girder.span)
-    return corroded_moment(girder, factor), dead + _traffic(girder, hl93_moment)
-
-
-def _shearing(girder: InShear, factor: Value) -> tuple[Array, Value]:
-    dead = uniform_shear(load=girder.dead_load, span=girder.span)
-    return corroded_shear(girder, factor), dead + _traffic(girder, hl93_shear)
+def _shear_force(girder: Loaded) -> Value:
+    return uniform_shear(load=girder.dead_load, span=girder.span) + girder.traffic_shear()

@@ -1,12 +1,14 @@
-"""Load effects on a simple span (mm): dead load, and one lane of HL-93 traffic."""
+"""Load effects on a simple span (mm): dead load, and one lane of HL-93 or of the user's axles."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import lru_cache, reduce
 
 import numpy as np
 
 from .._limit_state import Array, Value
 from .._shared import positive
+from ._axles import METRE, equal_axles_moment, equal_axles_shear, moment_under_axle
 
 # HL-93 axles as (kN, m from the axle that stands on the section). The truck's rear spacing may
 # be longer than 4.3 m, which never governs a simple span.
@@ -19,8 +21,6 @@ DEAD_LOAD_FACTOR = 1.3
 LIVE_LOAD_FACTOR = 1.8
 # Printed: the span over the deflection allowed.
 DEFLECTION_RATIO = 800.0
-
-METRE = 1e3  # mm
 
 
 def uniform_moment(*, load: Value, span: Value) -> Value:
@@ -47,10 +47,7 @@ def hl93_midspan_moment(span: Value, dynamic_allowance: Value) -> Array:
 
 
 def _moments(span: Value, dynamic_allowance: Value, *, at_midspan: bool) -> Iterator[Array]:
-    """The moment under the first axle, for each set of axles that may be on the span.
-
-    An axle counted while off the span only lowers the result, so the largest is the true one.
-    """
+    """The moment under the first axle, for each set of axles that may be on the span."""
     length = positive(span) / METRE
     impact = positive(1 + dynamic_allowance)
     for vehicle in (TANDEM, TRUCK_FOR_MOMENT):
@@ -58,12 +55,8 @@ def _moments(span: Value, dynamic_allowance: Value, *, at_midspan: bool) -> Iter
             axles = vehicle[:count]
             behind = impact * sum(load * -offset for load, offset in axles if offset < 0)
             ahead = impact * sum(load * offset for load, offset in axles if offset > 0)
-            curvature = impact * sum(load for load, _ in axles) / length + LANE_LOAD / 2
-            slope = (ahead - behind) / length
-            x = length / 2
-            if not at_midspan:
-                x = np.clip(x - slope / (2 * curvature), 0.0, length)
-            yield curvature * x * (length - x) - slope * x - behind
+            weight = impact * sum(load for load, _ in axles)
+            yield moment_under_axle(length, weight, ahead, behind, LANE_LOAD, at_midspan=at_midspan)
 
 
 def hl93_shear(span: Value, dynamic_allowance: Value) -> Array:
@@ -78,12 +71,47 @@ def hl93_shear(span: Value, dynamic_allowance: Value) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _remembered(effect: Callable[[Value, Value], Array], span: float, allowance: float) -> float:
-    return float(effect(span, allowance))
+def _remembered(effect: Callable[..., Array], *arguments: float) -> float:
+    return float(effect(*arguments))
 
 
-def lane_effect(effect: Callable[[Value, Value], Array], span: Value, allowance: Value) -> Value:
-    """One lane's load effect. A constant span's is remembered, not found again for every tile."""
-    if np.ndim(span) == np.ndim(allowance) == 0:
-        return _remembered(effect, float(span), float(allowance))
-    return effect(span, allowance)
+def _lane_effect(effect: Callable[..., Array], *arguments: Value) -> Value:
+    """One lane's load effect. A constant one is remembered, not found again for every tile."""
+    if all(np.ndim(each) == 0 for each in arguments):
+        return _remembered(effect, *map(float, arguments))
+    return effect(*arguments)
+
+
+@dataclass(kw_only=True)
+class Traffic:
+    """The arguments that say what traffic a girder carries: HL-93, unless axles are given."""
+
+    span: Value
+    distribution_factor: Value
+    dynamic_allowance: Value
+    live_factor: Value = 1.0
+    axle_load: Value | None = None
+    axle_count: Value | None = None
+    axle_spacing: Value | None = None
+    lane_load: Value | None = None
+
+    def traffic_moment(self) -> Value:
+        return self._effect(hl93_moment, equal_axles_moment)
+
+    def traffic_shear(self) -> Value:
+        return self._effect(hl93_shear, equal_axles_shear)
+
+    def _effect(self, hl93: Callable[..., Array], own: Callable[..., Array]) -> Value:
+        load, count, spacing = self.axle_load, self.axle_count, self.axle_spacing
+        if load is not None and count is not None and spacing is not None:
+            load = positive(1 + self.dynamic_allowance) * load
+            uniform = 0.0 if self.lane_load is None else self.lane_load
+            lane = _lane_effect(own, self.span, load, count, spacing, uniform)
+        elif load is None and count is None and spacing is None and self.lane_load is None:
+            lane = _lane_effect(hl93, self.span, self.dynamic_allowance)
+        else:
+            raise ValueError(
+                "Your own traffic needs 'axle_load', 'axle_count' and 'axle_spacing'; give all "
+                "three, or leave them and 'lane_load' out for HL-93."
+            )
+        return lane * self.distribution_factor * self.live_factor

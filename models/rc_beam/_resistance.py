@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._limit_state import Array, Value
-from .._shared import positive
+from .._shared import not_negative, positive
 from . import _section
 from ._arrays import overwrite
-from ._girder import Girder, InBending, InShear
+from ._girder import InBending, InShear, Section
 
 
 class Bars(NamedTuple):
@@ -25,7 +25,7 @@ class Bars(NamedTuple):
         return positive(self.number) * positive(self.area_factor)
 
 
-def bottom_bars(girder: Girder, count: Value, diameter: Value) -> Bars:
+def bottom_bars(girder: Section, count: Value, diameter: Value) -> Bars:
     """The tension bars, or the stirrups that reach down to them."""
     depth = girder.height - girder.bar_offset - girder.cover
     return Bars(count, diameter, depth, girder.bar_area_factor)
@@ -57,16 +57,23 @@ def corroded_moment(girder: InBending, factor: Value) -> Array:
     count, depth = tension.effective_count, positive(tension.depth)
     section = {"depth": depth, "width": width, "fc": fc, "fy": fy}
     section["steel_modulus"] = positive(girder.steel_modulus)
+    if flange := _section.overhang(width, girder.flange_width, girder.flange_thickness):
+        section |= {"flange_width": width + flange.width, "flange_thickness": flange.thickness}
     if compression is None:
         intact = np.pi / 4 * tension.diameter * tension.diameter * count
         # Bars that yield when new yield at every age, so this is settled without the time axis.
         if (intact <= _section.balanced_area(**section)).all():
             # Eqs. 10-15 are factor·T·(d − T/k) for the bars' force T. Scaled, that is z·(c − z).
-            k = 2 * _section.BLOCK_STRESS * width * fc
+            k = 2 * _section.BLOCK_STRESS * section.get("flange_width", width) * fc
             scale = np.sqrt(factor / (_section.KNM * k))
             z = corrosion.area(tension.diameter, count * fy * scale)
             lever = k * scale * depth - z
-            return overwrite(lever, np.multiply, lever, z)
+            moment = overwrite(lever, np.multiply, lever, z)
+            if flange is None:
+                return moment
+            # The force that the flange cannot balance deepens the block faster, in the web.
+            beyond = not_negative(z - k * scale / 2 * flange.thickness)
+            return moment - flange.width / width * np.square(beyond)
     else:
         top_area = corrosion.area(compression.diameter, compression.effective_count)
         section |= {

@@ -1,9 +1,14 @@
-"""Strength and stiffness of a rectangular section. Lengths in mm, stresses in MPa."""
+"""Strength and stiffness of a rectangular or T-section. Lengths in mm, stresses in MPa.
+
+With `flange_width` and `flange_thickness`, `width` is the web's and the flange is compressed.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from .._limit_state import Array, Value
-from .._shared import positive
+from .._shared import not_negative, positive
 
 # Printed.
 BLOCK_STRESS = 0.85  # of fc
@@ -18,18 +23,48 @@ KN = 1e3  # N
 KNM = 1e6  # N·mm
 
 
+class Overhang(NamedTuple):
+    """The part of a flange that stands out from the web, both sides together."""
+
+    width: Array
+    thickness: Array
+
+
+def overhang(
+    width: Value, flange_width: Value | None, flange_thickness: Value | None
+) -> Overhang | None:
+    """What a flange adds to the web, if the section has one."""
+    if flange_width is None and flange_thickness is None:
+        return None
+    if flange_width is None or flange_thickness is None:
+        raise ValueError("A flange needs 'flange_width' and 'flange_thickness'; give both or none.")
+    return Overhang(not_negative(flange_width - positive(width)), not_negative(flange_thickness))
+
+
 def block_ratio(fc: Value) -> Array:
     """β₁, the depth of the stress block over that of the neutral axis (recalled)."""
     return np.minimum(np.maximum(1.09 - 0.008 * fc, 0.65), 0.85)
 
 
 def balanced_area(
-    *, depth: Value, width: Value, fc: Value, fy: Value, steel_modulus: Value = STEEL_MODULUS
+    *,
+    depth: Value,
+    width: Value,
+    fc: Value,
+    fy: Value,
+    steel_modulus: Value = STEEL_MODULUS,
+    flange_width: Value | None = None,
+    flange_thickness: Value | None = None,
 ) -> Array:
     """The most tension steel (mm²) that yields before the concrete crushes, with no other bars."""
     crushing_stress = CRUSHING_STRAIN * steel_modulus
-    per_depth = BLOCK_STRESS * width * crushing_stress * fc * block_ratio(fc)
-    return per_depth / (fy * (crushing_stress + fy)) * depth
+    block_share = block_ratio(fc) * crushing_stress / (crushing_stress + fy)
+    steel_per_concrete = BLOCK_STRESS * fc / fy
+    web = steel_per_concrete * width * block_share * depth
+    if (flange := overhang(width, flange_width, flange_thickness)) is None:
+        return web
+    compressed = np.minimum(block_share * depth, flange.thickness)
+    return web + steel_per_concrete * flange.width * compressed
 
 
 def moment_capacity(
@@ -42,45 +77,59 @@ def moment_capacity(
     compression_area: Value | None = None,
     compression_depth: Value | None = None,
     steel_modulus: Value = STEEL_MODULUS,
+    flange_width: Value | None = None,
+    flange_thickness: Value | None = None,
 ) -> Array:
     """Nominal moment (kN·m) by strain compatibility (eqs. 10-15 and, corrected, 17-29).
 
-    Either layer of bars may stay elastic. Both depths are measured from the compressed face.
+    Either layer of bars may stay elastic, and the stress block may reach below a flange. Both
+    depths are measured from the compressed face.
     """
-    depth, fc, fy = positive(depth), positive(fc), positive(fy)
-    area = np.maximum(area, 0.0)
-    ratio = block_ratio(fc)
-    concrete = BLOCK_STRESS * fc * positive(width) * ratio
+    if (compression_area is None) != (compression_depth is None):
+        raise ValueError("Give both 'compression_area' and 'compression_depth', or neither.")
+    depth, width, fc, fy = map(positive, (depth, width, fc, fy))
+    area = not_negative(area)
+    top_area = None if compression_area is None else not_negative(compression_area)
+    top_depth = 0.0 if compression_depth is None else np.clip(compression_depth, 0.0, depth)
+    ratio, block_stress = block_ratio(fc), BLOCK_STRESS * fc
     crushing_stress = CRUSHING_STRAIN * positive(steel_modulus)
 
-    def stress(bar_depth: Value, axis: Array) -> Array:
-        return np.clip(crushing_stress * (bar_depth / axis - 1), -fy, fy)
-
-    # The net compression rises with the depth of the neutral axis, and a bar's stress is a min or
-    # max of its elastic and yielded laws. So the true root is the max or min of each law's root.
-    elastic = area * crushing_stress
-    if compression_area is None and compression_depth is None:
-        axis = np.minimum(area * fy / concrete, _axis(concrete, elastic, elastic * depth))
-        return concrete / KNM * axis * (depth - ratio / 2 * axis)
-    if compression_area is None or compression_depth is None:
-        raise ValueError("Give both 'compression_area' and 'compression_depth', or neither.")
-
-    top_area = np.maximum(compression_area, 0.0)
-    top_depth = np.clip(compression_depth, 0.0, depth)
-    top_elastic, top_yielded = top_area * crushing_stress, top_area * fy
-
-    def axis_for(force: Value, moment: Value) -> Array:
-        unyielded = _axis(concrete, force + top_elastic, moment + top_elastic * top_depth)
-        pulled = _axis(concrete, force - top_yielded, moment)
-        pushed = _axis(concrete, force + top_yielded, moment)
+    # The net compression rises with the depth of the neutral axis, and each part's force is a min
+    # or max of simple laws. So the true root is the max or min of each law's root.
+    def with_top_bars(concrete: Value, force: Value, moment: Value) -> Array:
+        if top_area is None:
+            return _axis(concrete, force, moment)
+        elastic, yielded = top_area * crushing_stress, top_area * fy
+        unyielded = _axis(concrete, force + elastic, moment + elastic * top_depth)
+        pulled = _axis(concrete, force - yielded, moment)
+        pushed = _axis(concrete, force + yielded, moment)
         return np.maximum(pushed, np.minimum(unyielded, pulled))
 
-    axis = positive(np.minimum(axis_for(-area * fy, 0.0), axis_for(elastic, elastic * depth)))
-    centroid = ratio / 2 * axis
-    bottom = area * stress(depth, axis) * (depth - centroid)
-    top = top_area * stress(top_depth, axis) * (top_depth - centroid)
-    moment: Array = np.maximum(bottom + top, 0.0) / KNM
-    return moment
+    def neutral_axis(block_width: Value, flange_force: Value) -> Array:
+        concrete, elastic = block_stress * ratio * block_width, area * crushing_stress
+        yielded = with_top_bars(concrete, flange_force - area * fy, 0.0)
+        return np.minimum(yielded, with_top_bars(concrete, flange_force + elastic, elastic * depth))
+
+    if (flange := overhang(width, flange_width, flange_thickness)) is None:
+        axis = positive(neutral_axis(width, 0.0))
+        centroid = ratio / 2 * axis
+    else:
+        in_flange = neutral_axis(width + flange.width, 0.0)
+        in_web = neutral_axis(width, block_stress * flange.width * flange.thickness)
+        axis = positive(np.maximum(in_flange, in_web))
+        block = ratio * axis
+        outer = np.minimum(block, flange.thickness)
+        web, wings = width * block, flange.width * outer
+        centroid = (web * block + wings * outer) / (2 * (web + wings))
+
+    def about_centroid(bar_area: Value, bar_depth: Value) -> Array:
+        stress: Array = np.clip(crushing_stress * (bar_depth / axis - 1), -fy, fy)
+        return bar_area * stress * (bar_depth - centroid)
+
+    moment = about_centroid(area, depth)
+    if top_area is not None:
+        moment = moment + about_centroid(top_area, top_depth)
+    return not_negative(moment) / KNM
 
 
 def _axis(concrete: Value, force: Value, moment: Value) -> Array:
@@ -105,13 +154,28 @@ def concrete_modulus(fc: Value) -> Array:
 
 
 def cracked_inertia(
-    *, area: Value, depth: Value, width: Value, fc: Value, steel_modulus: Value = STEEL_MODULUS
+    *,
+    area: Value,
+    depth: Value,
+    width: Value,
+    fc: Value,
+    steel_modulus: Value = STEEL_MODULUS,
+    flange_width: Value | None = None,
+    flange_thickness: Value | None = None,
 ) -> Array:
     """Second moment of area (mm⁴) of the cracked transformed section, with tension bars only."""
-    depth = positive(depth)
-    transformed = positive(steel_modulus) / concrete_modulus(fc) * np.maximum(area, 0.0)
-    axis = _axis(positive(width) / 2, transformed, transformed * depth)
-    return positive(width) / 2 * axis * axis * (depth - axis / 3)
+    depth, width = positive(depth), positive(width)
+    steel = positive(steel_modulus) / concrete_modulus(fc) * not_negative(area)
+    if (flange := overhang(width, flange_width, flange_thickness)) is None:
+        axis = _axis(width / 2, steel, steel * depth)
+        return width / 2 * axis * axis * (depth - axis / 3)
+    # Only so much of the flange counts as lies above the neutral axis.
+    outer = np.minimum(_axis((width + flange.width) / 2, steel, steel * depth), flange.thickness)
+    wings = flange.width * outer
+    axis = _axis(width / 2, steel + wings, steel * depth + wings * outer / 2)
+    concrete = width * axis**3 / 3 + wings * (outer**2 / 12 + (axis - outer / 2) ** 2)
+    inertia: Array = concrete + steel * (depth - axis) ** 2
+    return inertia
 
 
 def midspan_deflection(*, moment: Value, span: Value, fc: Value, inertia: Value) -> Array:

@@ -6,6 +6,7 @@ from .._printed import Comparison, read_rows
 from . import _limit_states, _loads
 from ._corrosion import corrosion_current, penetration
 from ._girder import FLEXURE_PHI, SHEAR_PHI
+from ._worked_values import worked_values
 
 # Assumed: fitted to the eight printed capacities, and not the only section that fits.
 _SECTION = {"width": 400.0, "height": 850.0, "bar_offset": 56.5, "fc": 40.0, "fy": 400.0}
@@ -19,15 +20,20 @@ _TONNE = 10.0  # kN
 _AGE = 50.0
 _PASSES_IN_FLEXURE = {(65.0, 0.4)}
 _HALF_DIGIT = 0.00005  # of values printed to four decimals
+_RECOVERED = (
+    "the vehicle, its place, the lack of impact and the load factors were recovered from these"
+)
+_FITTED = "the section and its strengths were fitted to these capacities"
 
 
 def validate() -> list[Comparison]:
     """Compare the corrosion rates, loads and 50-year capacities with the paper's.
 
-    The capacities show a calibration: the section was fitted to them.
+    The capacities and the traffic's moments show a calibration, and are marked so. Each limit
+    state is also compared with values worked out separately.
     """
     printed = {row["quantity"]: float(row["value"]) for row in read_rows("rc_beam_loads")}
-    return [*_rates(), *_load_effects(printed), *_capacities(printed)]
+    return [*_rates(), *_load_effects(printed), *_capacities(printed), *worked_values()]
 
 
 def _rates() -> Iterator[Comparison]:
@@ -51,13 +57,13 @@ def _load_effects(printed: dict[str, float]) -> Iterator[Comparison]:
     factored = _loads.DEAD_LOAD_FACTOR * dead * _TONNE
     factored += _loads.LIVE_LOAD_FACTOR * _GIRDER_LIVE_MOMENT
     limit = span / _loads.DEFLECTION_RATIO
-    for item, value, computed, tolerance in (
-        ("dead-load moment (t·m)", printed["dead_load_moment"], dead, 1e-9),
-        ("lane moment (t·m)", printed["lane_live_load_moment"], lane, 1e-9),
-        ("factored moment (kN·m)", printed["factored_moment"] / 1e6, factored, 0.001),
-        ("deflection limit (mm)", printed["deflection_limit"], limit, 1e-9),
+    for item, value, computed, tolerance, calibrated in (
+        ("dead-load moment (t·m)", printed["dead_load_moment"], dead, 1e-9, ""),
+        ("lane moment (t·m)", printed["lane_live_load_moment"], lane, 1e-9, _RECOVERED),
+        ("factored moment (kN·m)", printed["factored_moment"] / 1e6, factored, 0.001, _RECOVERED),
+        ("deflection limit (mm)", printed["deflection_limit"], limit, 1e-9, ""),
     ):
-        yield Comparison("Loads", item, value, computed, tolerance)
+        yield Comparison("Loads", item, value, computed, tolerance, calibrated=calibrated)
     yield Comparison(
         "Loads",
         "girder live moment (t·m)",
@@ -66,6 +72,7 @@ def _load_effects(printed: dict[str, float]) -> Iterator[Comparison]:
         _HALF_DIGIT * lane,
         erratum="Two digits are swapped: the printed factored moment implies 40.0460.",
         corrected=_GIRDER_LIVE_MOMENT / _TONNE,
+        calibrated=_RECOVERED,
     )
 
 
@@ -87,10 +94,18 @@ def _capacities(printed: dict[str, float]) -> Iterator[Comparison]:
             ("φMn (kN·m)", float(row["flexural_capacity_knm"]), moment),
             ("φVn (kN)", float(row["shear_capacity_kn"]), force),
         ):
-            yield Comparison(table, f"{name}, {case}", value, computed, _FIT_TOLERANCE * value)
+            yield Comparison(
+                table,
+                f"{name}, {case}",
+                value,
+                computed,
+                _FIT_TOLERANCE * value,
+                calibrated=_FITTED,
+            )
         yield Comparison(
             table,
             f"flexure verdict, {case}",
             "passes" if (cover, wc) in _PASSES_IN_FLEXURE else "fails",
             "passes" if moment >= printed["factored_moment"] / 1e6 else "fails",
+            calibrated=_FITTED,
         )

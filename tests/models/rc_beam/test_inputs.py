@@ -1,9 +1,19 @@
 import numpy as np
 import pytest
 
-from betasurf.models.rc_beam import deflection, flexure, initiation, shear, utilisation
+from betasurf.models.rc_beam import (
+    deflection,
+    flexure,
+    initiation,
+    section_flexure,
+    section_shear,
+    shear,
+    utilisation,
+)
 
 COAST = {"surface_chloride": 2.95, "critical_chloride": 0.9}
+FLANGE = {"flange_width": 2000, "flange_thickness": 180}
+AXLES = {"axle_load": 200, "axle_count": 3, "axle_spacing": 1500}
 
 
 @pytest.fixture
@@ -42,6 +52,16 @@ def test_a_sweep_of_the_reference_girder_raises_no_doubt(doubts, function):
         (COAST | {"diffusion": 1e-12}, "'diffusion' is 1e-12.*mm²/year"),
         (COAST | {"wc": None, "i_corr": 2}, "'wc' or 'diffusion'"),
         (COAST | {"wc": 0.25}, "'wc' is 0.25.*give 'diffusion'"),
+        ({"flange_width": 2000}, "both or none"),
+        (FLANGE | {"flange_width": 300}, "less than 'width'"),
+        (FLANGE | {"flange_thickness": 850}, "must include the flange"),
+        (FLANGE | {"flange_thickness": 0.18}, "'flange_thickness' is 0.18.*in mm"),
+        ({"axle_load": 200}, "give all three"),
+        ({"lane_load": 5}, "give all three"),
+        (AXLES | {"axle_count": 2.5}, "whole number"),
+        (AXLES | {"axle_spacing": 1.5}, "'axle_spacing' is 1.5.*in mm"),
+        ({"initiation_time": -1}, "'initiation_time' is -1"),
+        (COAST | {"initiation_time": 10}, "both say when corrosion starts"),
         ({"compression_bar_count": 2}, "all three or none"),
         (
             {
@@ -68,10 +88,45 @@ def test_the_impossible_is_refused(doubts, changes, message):
         # 12,868 mm² over 0.85 × 40 × 400 × 0.77 × 0.6 × 768.5 / 400.
         ({"bar_count": 16}, "1.07 times the balanced"),
         ({"stirrup_spacing": 50}, "web may crush"),
-        ({"stirrup_spacing": 900}, "miss the stirrups"),
+        ({"stirrup_spacing": 900, "stirrup_diameter": 16}, "miss the stirrups"),
+        ({"width": 1000, "dead_load": 30}, "If it is a flange's width"),
+        ({"stirrup_legs": 0}, "few stirrups or none"),
+        ({"stirrup_diameter": 8, "stirrup_spacing": 400}, "few stirrups or none"),
+        ({"span": 3000}, "so deep a beam"),
+        ({"dead_load": 1.9092}, "less than the section's own weight"),
+        # The web alone weighs less than this, and with the flange more.
+        (FLANGE | {"dead_load": 10}, "less than the section's own weight"),
+        (FLANGE | {"span": 6000}, "effective width"),
+        (AXLES | {"axle_load": 20}, "in kN"),
         (COAST | {"surface_chloride": 0.5}, "never starts"),
     ],
 )
 def test_the_doubtful_is_named(doubts, changes, message):
     (doubt,) = doubts(utilisation, changes)
     assert message in doubt
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        # Twice the bars that the web alone could balance.
+        FLANGE | {"bar_count": 30},
+        AXLES | {"lane_load": 0},
+        {"time": 120, "initiation_time": [60, 500, np.inf]},
+        # A slab strip needs no stirrups, and a wide beam has more legs.
+        {"width": 1000, "height": 350, "stirrup_legs": 0},
+        {"width": 1000, "dead_load": 30, "stirrup_legs": 4},
+    ],
+)
+def test_other_sound_girders_raise_no_doubt(doubts, changes):
+    assert doubts(utilisation, changes) == []
+
+
+def test_a_given_load_effect_is_checked(doubts):
+    assert doubts(section_flexure, {"moment": [0, 900]}) == []
+    with pytest.raises(ValueError, match="hogging"):
+        doubts(section_flexure, {"moment": -900})
+    with pytest.raises(ValueError, match="in kN·m"):
+        doubts(section_flexure, {"moment": 900e6})
+    with pytest.raises(ValueError, match="in kN"):
+        doubts(section_shear, {"shear_force": 400e3})

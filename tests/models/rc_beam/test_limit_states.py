@@ -16,6 +16,8 @@ TOP_BARS = {
     "compression_bar_diameter": 20,
     "compression_bar_offset": 22,
 }
+FLANGE = {"flange_width": 900.0, "flange_thickness": 60.0}
+AXLES = {"axle_load": 200.0, "axle_count": 3.0, "axle_spacing": 1500.0, "lane_load": 5.0}
 OPTIONS = [
     {},
     {"i_corr": 5.0},
@@ -24,6 +26,7 @@ OPTIONS = [
     {"bar_count": 20},
     COAST,
     TOP_BARS,
+    FLANGE | AXLES | {"initiation_time": 10.0},
     COAST | TOP_BARS | {"diffusion": 70.0, "pitting_factor": 6.0, "decay_exponent": 0.29},
 ]
 CAPACITIES = [flexure, shear, deflection]
@@ -95,6 +98,12 @@ def test_options_amount_to_another_current_or_age(capacity, function):
     assert same(COAST | {"diffusion": 17.728 / 2, "diffusion_factor": 2}, {"time": 50 - 16.76})
     assert same(COAST | {"time": 4}, {"time": 0})
     assert same(COAST | {"surface_chloride": 0.5}, {"time": 0})
+    assert same({"initiation_time": 20}, {"time": 30})
+    assert same({"initiation_time": 20, "decay_exponent": 0.29, "time": 70}, {"time": 19.250})
+    for never in (50, 500, np.inf):
+        assert same({"initiation_time": never, "pitting_factor": 6}, {"time": 0})
+    # A sample below zero cannot corrode before it is built.
+    assert same({"initiation_time": -5}, {})
 
 
 def test_the_weaker_of_pit_and_uniform_loss_governs(capacity):
@@ -158,7 +167,7 @@ def test_capacity_never_rises_with_corrosion(girder, seed, options, cov):
 
 
 @pytest.mark.parametrize("function", CAPACITIES)
-@pytest.mark.parametrize("options", [OPTIONS[0], OPTIONS[-1]])
+@pytest.mark.parametrize("options", [OPTIONS[0], *OPTIONS[-2:]])
 def test_any_input_may_have_an_axis_of_its_own(girder, function, options):
     base = girder(function, **options)
     time, scales = np.array([10.0, 30.0, 50.0]), np.array([[0.9], [1.1]])
@@ -181,6 +190,8 @@ def test_a_type_checker_and_the_run_time_see_the_same_arguments():
     for function, kind in (
         (rc_beam.flexure, _girder.Flexure),
         (rc_beam.shear, _girder.Shear),
+        (rc_beam.section_flexure, _girder.SectionFlexure),
+        (rc_beam.section_shear, _girder.SectionShear),
         (rc_beam.deflection, _girder.Deflection),
         (rc_beam.utilisation, _girder.DesignCheck),
     ):
