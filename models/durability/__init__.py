@@ -18,6 +18,7 @@ from ._limit_states import (
     chloride,
     chloride_initiation_time,
 )
+from ._validation import validate
 
 __all__ = [
     "apparent_diffusion",
@@ -31,5 +32,6 @@ __all__ = [
     "humidity_factor",
     "natural_inverse_resistance",
     "temperature_factor",
+    "validate",
     "wetting_exponent",
 ]
