@@ -21,7 +21,9 @@ from ._corrosion import (
     mean_thickness,
 )
 from ._fit import Fit, fit_table
-from ._limit_states import buckling, buckling_over_time
+from ._limit_states import buckling, buckling_over_time, neck_buckling, neck_buckling_over_time
+from ._neck import neck_buckling_load
+from ._profile import profile_buckling_load
 from ._specimens import specimens, strips
 from ._survey import ThicknessStatistics, thickness_statistics
 from ._validation import validate
@@ -45,7 +47,11 @@ __all__ = [
     "euler_load",
     "fit_table",
     "mean_thickness",
+    "neck_buckling",
+    "neck_buckling_load",
+    "neck_buckling_over_time",
     "normalised_load",
+    "profile_buckling_load",
     "rigid_end_factor",
     "specimens",
     "squash_load",

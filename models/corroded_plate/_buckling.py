@@ -14,6 +14,8 @@ PRINTED_COEFFICIENT = 0.12
 
 # From the start used, this many reach machine precision for any proportions.
 NEWTON_STEPS = 4
+# From the start used, this many come within 0.02 % of the hinge load for any proportions.
+HINGE_STEPS = 3
 
 
 def euler_load(elastic_modulus: Value, width: Value, thickness: Value, length: Value) -> Value:
@@ -68,6 +70,27 @@ def rigid_end_factor(length: Value, rigid_end: Value) -> Value:
     return factor
 
 
+def hinge_load(elastic: Value, squash: Value, eccentricity: Value, thickness: Value) -> Value:
+    """The load N at which an eccentrically loaded bar forms a plastic hinge at mid-length.
+
+    It is the root of (N/N_p)² + M/M_p = 1, with M = N·e·sec(π/2·√(N/N_E)) and M_p = N_p·t/4.
+    N_E is `elastic` and N_p is `squash`. This is not in the paper.
+    """
+    # With cos(π/2·√x) = (1 − x)·h(x) the equation is a quadratic in 1/N, but for the factor
+    # (1 + N/N_p)·h, which varies slowly. Free of sines and branches, it can be screened.
+    yielding, buckling = 1 / positive(squash, VANISHING), 1 / positive(elastic, VANISHING)
+    bending = 2 * np.abs(eccentricity) * yielding / positive(thickness, VANISHING)
+    both, gap = yielding + buckling, np.square(yielding - buckling) / 4
+    middle = both / 2
+    load: Value = 1 / (buckling + bending + np.sqrt(np.square(bending) + np.square(yielding)))
+    for _ in range(HINGE_STEPS):
+        x = load * buckling
+        # h(x) to 0.006 %.
+        term = bending / ((1 + load * yielding) * (0.999958 - x * (0.233187 - 0.018669 * x)))
+        load = 1 / (middle + term + np.sqrt(gap + term * (term + both)))
+    return load
+
+
 def buckling_load(
     *,
     width: Value,
@@ -83,8 +106,9 @@ def buckling_load(
     length_factor: Value = 1.0,
     coefficient: Value = EULER_COEFFICIENT,
 ) -> Value:
-    """P_cr = c·β_e·π²·E·B·t_eff³/(k·L)² (eq. 12), capped at the squash load. In N.
+    """P_cr = c·β_e·π²·E·B·t_eff³/(k·L)² (eq. 12), in N, capped at what the section can carry.
 
+    The cap is the squash load or, with an eccentricity, the load that forms a plastic hinge.
     Inputs are not checked: a bar with no thickness, width or stiffness carries nothing.
     """
     width = not_negative(width)
@@ -96,18 +120,22 @@ def buckling_load(
     per_mm3 = euler_load(gain * not_negative(elastic_modulus), width, 1.0, effective_length)
 
     t_eff = effective_thickness(t_avg, t_0, t_min, pit_coefficient)
-    cube = _cube(t_eff)
-    if eccentricity is not None:
-        ratio_per_mm = eccentricity_ratio(eccentricity, width, 1.0, t_0)
-        # α falls as a bar thins, so past α = 1.92 eq. 12 has it gain strength by corroding.
-        # Hold it to what it carried with its mean thickness intact.
-        intact = _cube(effective_thickness(t_0, t_0, t_min, pit_coefficient))
-        cube = np.minimum(
-            eccentricity_factor(ratio_per_mm * np.minimum(t_avg, t_0)) * cube,
-            eccentricity_factor(ratio_per_mm * t_0) * np.maximum(intact, cube),
-        )
-    load: Value = np.minimum(per_mm3 * cube, squash_load(not_negative(fy), width, t_eff))
-    return load
+    cube, squash = _cube(t_eff), squash_load(not_negative(fy), width, t_eff)
+    elastic = per_mm3 * cube
+    load: Value = np.minimum(elastic, squash)
+    if eccentricity is None:
+        return load
+
+    ratio_per_mm = eccentricity_ratio(eccentricity, width, 1.0, t_0)
+    # α falls as a bar thins, so past α = 1.92 eq. 12 has it gain strength by corroding.
+    # Hold it to what it carried with its mean thickness intact.
+    intact = _cube(effective_thickness(t_0, t_0, t_min, pit_coefficient))
+    reduced = per_mm3 * np.minimum(
+        eccentricity_factor(ratio_per_mm * np.minimum(t_avg, t_0)) * cube,
+        eccentricity_factor(ratio_per_mm * t_0) * np.maximum(intact, cube),
+    )
+    cap: Value = np.minimum(load, hinge_load(elastic, squash, eccentricity, t_eff))
+    return np.minimum(reduced, cap)
 
 
 def _cube(value: Value) -> Value:

@@ -1,78 +1,114 @@
-"""Range checks on the nominal inputs of the limit states."""
+"""Range checks on the nominal inputs of the limit states that use the paper's formula."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from .._limit_state import Nominal, Value, require, require_positive
-from .._shared import require_plausible
 from ._buckling import (
     ECCENTRICITY_SLOPE,
     EULER_COEFFICIENT,
     PIT_COEFFICIENT,
+    buckling_load,
     eccentricity_ratio,
     effective_thickness,
     euler_load,
     rigid_end_factor,
     squash_load,
 )
-from ._corrosion import FIRST_YEAR_LOSS, mean_thickness
-from ._glossary import GLOSSARY
+from ._common_checks import (
+    TOLERATED_SHARE,
+    checked_loss,
+    doubt_rate,
+    doubt_slenderness,
+    evaluate,
+    least_share,
+    require_order,
+    require_possible_bar,
+)
+from ._neck import one_sided_share
 
 # Printed: the widths that were tested or analysed, mm.
 STUDIED_WIDTHS = (30.0, 88.0)
-# Assumed: the edge of the evidence. The data reach 0.37 of the squash load.
+# Assumed: the edge of the evidence. The paper's 17 bars have t_min/t_avg of 0.516 or more.
 TRUSTED_ECCENTRICITY_RATIO = 1.0
-TRUSTED_SQUASH_SHARE = 0.4
-# Assumed: values beyond these are taken for a slip of units.
-PLAUSIBLE = {
-    "elastic_modulus": (5e4, 5e5),
-    "fy": (50.0, 1500.0),
-    "t_0": (0.3, 500.0),
-}
-LEAST_LOAD_SHARE = 0.005
-LEAST_FIRST_YEAR_LOSS = 0.5
+TRUSTED_PIT_RATIO = 0.5
 
 
 def check_buckling(nominal: Nominal) -> Iterator[str]:
+    yield from _check_survey(nominal)
+    yield from _doubt_least_thickness(nominal, 0.0)
+
+
+def check_buckling_over_time(nominal: Nominal) -> Iterator[str]:
+    loss = checked_loss(nominal)
+    describes_survey = nominal["t_min"] is not None or np.any(nominal["prior_exposure"])
+    require(
+        nominal["t_avg"] is not None or not describes_survey,
+        "'t_min' and 'prior_exposure' describe a survey; give its 't_avg' too, or leave them out.",
+    )
+    yield from _check_survey(nominal)
+    yield from _doubt_least_thickness(nominal, loss)
+    yield from doubt_rate(nominal)
+    left = _surveyed_mean(nominal) - loss
+    yield from _doubt_one_face(nominal, left, one_sided_share(nominal["faces"]) * loss / 2)
+    if np.any(left <= 0):
+        yield "At its mean rate the plate corrodes away within 'time', and then carries nothing."
+
+
+def _surveyed_mean(nominal: Nominal) -> Value:
+    mean: Value = nominal["t_0"] if nominal["t_avg"] is None else nominal["t_avg"]
+    return mean
+
+
+def _check_survey(nominal: Nominal) -> Iterator[str]:
     _require_possible(nominal)
-    t_0 = nominal["t_0"]
-    t_avg = t_0 if nominal["t_avg"] is None else nominal["t_avg"]
+    t_avg = _surveyed_mean(nominal)
     t_eff = _checked_thickness(nominal, t_avg)
     if nominal["eccentricity"] is not None:
         yield from _check_eccentricity(nominal, t_avg)
     yield from _doubt_scope(nominal, t_eff)
 
 
-def check_buckling_over_time(nominal: Nominal) -> Iterator[str]:
-    require_positive(nominal, "faces")
-    require_positive(nominal, "first_year_loss", "time", "prior_exposure", or_zero=True)
-    faces, rate = np.max(nominal["faces"]), np.asarray(nominal["first_year_loss"])
-    require(faces <= 2, f"'faces' is {faces:g}; a plate corrodes on 1 or 2 faces.")
-    describes_survey = nominal["t_min"] is not None or np.any(nominal["prior_exposure"])
-    require(
-        nominal["t_avg"] is not None or not describes_survey,
-        "'t_min' and 'prior_exposure' describe a survey; give its 't_avg' too, or leave them out.",
+def _doubt_least_thickness(nominal: Nominal, loss: Value) -> Iterator[str]:
+    if (t_min := nominal["t_min"]) is None:
+        return
+    t_avg = nominal["t_avg"]
+    advice = (
+        "The paper's bars have 0.516 or more. Eq. 7 averages a neck away, and can overrate such a "
+        "bar many times; use 'neck_buckling' or 'neck_buckling_over_time' unless the least "
+        "thickness is a small, isolated pit."
     )
-    yield from check_buckling(nominal)
-    doubtful = (rate > 0) & (rate < LEAST_FIRST_YEAR_LOSS) | (rate > FIRST_YEAR_LOSS["CX"][1])
-    if doubtful.any():
+    if (ratio := np.min(t_min / t_avg)) < TRUSTED_PIT_RATIO:
+        yield f"'t_min' is as little as {ratio:.2f} of 't_avg'. {advice}"
+    elif np.any(deep := t_min - loss < TRUSTED_PIT_RATIO * (t_avg - loss)):
+        first = np.min(np.where(deep, nominal["time"], np.inf))
         yield (
-            f"'first_year_loss' is {rate[doubtful][0]:g}, which is unusual for steel in air; it "
-            "is in µm, about 40 in class C3 and at most 700 in CX."
+            f"At the mean rate of loss, 't_min' is under {TRUSTED_PIT_RATIO} of 't_avg' by "
+            f"'time' = {first:g}. {advice}"
         )
-    names = ("t_0", "first_year_loss", "faces", "time", "t_avg", "prior_exposure")
-    if np.any(mean_thickness(**{name: nominal[name] for name in names}) <= 0):
-        yield "At its mean rate the plate corrodes away within 'time', and then carries nothing."
+
+
+def _doubt_one_face(nominal: Nominal, t_avg: Value, shift: Value) -> Iterator[str]:
+    if not np.any(shift):
+        return
+    given = 0.0 if nominal["eccentricity"] is None else np.abs(nominal["eccentricity"])
+    shifted, unshifted = (
+        evaluate(buckling_load, nominal, t_avg=t_avg, eccentricity=eccentricity)
+        for eccentricity in (given + shift, given)
+    )
+    if (share := least_share(shifted, unshifted)) < TOLERATED_SHARE:
+        yield (
+            f"Loss from one face moves the mid-plane by up to {np.max(shift):.2g} mm, which can "
+            f"cost {1 - share:.0%} of the capacity and is not counted here. Include it in "
+            "'eccentricity', or use 'neck_buckling_over_time', which counts it."
+        )
 
 
 def _require_possible(nominal: Nominal) -> None:
-    require_positive(nominal, "width", "length", "t_0", "t_avg", "elastic_modulus", "fy", "load")
-    require_positive(nominal, "model_factor", "length_factor", "coefficient")
+    require_possible_bar(nominal, "t_0")
+    require_positive(nominal, "t_avg", "length_factor", "coefficient")
     require_positive(nominal, "t_min", "pit_coefficient", "rigid_end", or_zero=True)
-    require_plausible(nominal, PLAUSIBLE, GLOSSARY)
-    _require_order(nominal, "t_0", "width", "the bar bends about its weak axis; give both in mm")
-    _require_order(nominal, "width", "length", "this is a column model; give both in mm")
     if (rigid_end := nominal["rigid_end"]) is not None:
         require(
             2 * rigid_end < nominal["length"],
@@ -85,17 +121,10 @@ def _require_possible(nominal: Nominal) -> None:
         )
 
 
-def _require_order(nominal: Nominal, lesser: str, greater: str, advice: str) -> None:
-    if nominal[lesser] is None or nominal[greater] is None:
-        return
-    excess = np.max(nominal[lesser] - nominal[greater])
-    require(excess <= 0, f"'{lesser}' exceeds '{greater}' by {excess:.4g} mm; {advice}.")
-
-
 def _checked_thickness(nominal: Nominal, t_avg: Value) -> Value:
     advice = "a survey must have t_min ≤ t_avg ≤ t_0"
-    _require_order(nominal, "t_avg", "t_0", advice)
-    _require_order(nominal, "t_min", "t_avg", advice)
+    require_order(nominal, "t_avg", "t_0", advice)
+    require_order(nominal, "t_min", "t_avg", advice)
     pit_coefficient = nominal["pit_coefficient"]
     require(
         nominal["t_min"] is not None or np.isin(pit_coefficient, (0, PIT_COEFFICIENT)),
@@ -148,10 +177,4 @@ def _doubt_scope(nominal: Nominal, t_eff: Value) -> Iterator[str]:
     )
     if nominal["rigid_end"] is not None:
         elastic = elastic * rigid_end_factor(length, nominal["rigid_end"])
-    if (share := np.max(elastic / squash_load(nominal["fy"], width, t_eff))) > TRUSTED_SQUASH_SHARE:
-        yield (
-            f"The Euler load reaches {share:.2f} of the squash load; above "
-            f"{TRUSTED_SQUASH_SHARE} there are no tests, and yielding makes the formula unsafe."
-        )
-    if np.any(nominal["load"] < LEAST_LOAD_SHARE * elastic):
-        yield f"'load' is under {LEAST_LOAD_SHARE:.1%} of the Euler load; it is in N, not kN."
+    yield from doubt_slenderness(nominal, elastic, squash_load(nominal["fy"], width, t_eff))

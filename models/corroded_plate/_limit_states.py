@@ -5,7 +5,9 @@ from .._shared import not_negative
 from ._buckling import EULER_COEFFICIENT, PIT_COEFFICIENT, buckling_load
 from ._checks import check_buckling, check_buckling_over_time
 from ._corrosion import thickness_loss
-from ._glossary import GLOSSARY
+from ._glossary import GLOSSARY, NECK_GLOSSARY
+from ._neck import corroded_neck, neck_buckling_load
+from ._neck_checks import check_neck, check_neck_over_time
 
 
 @limit_state(GLOSSARY, check_buckling)
@@ -85,5 +87,81 @@ def buckling_over_time(
         rigid_end=rigid_end,
         length_factor=length_factor,
         coefficient=coefficient,
+        model_factor=model_factor,
+    )
+
+
+@limit_state(NECK_GLOSSARY, check_neck)
+def neck_buckling(
+    *,
+    width: Value,
+    length: Value,
+    thickness: Value,
+    neck_thickness: Value,
+    neck_length: Value,
+    elastic_modulus: Value,
+    fy: Value,
+    load: Value,
+    neck_position: Value | None = None,
+    eccentricity: Value = 0.0,
+    asymmetry: Value | None = None,
+    model_factor: Value = 1.0,
+) -> tuple[Value, Value]:
+    """Buckling or yielding of a pinned flat bar with a neck, from its least thickness."""
+    capacity = neck_buckling_load(
+        width=width,
+        length=length,
+        thickness=thickness,
+        neck_thickness=neck_thickness,
+        neck_length=neck_length,
+        elastic_modulus=elastic_modulus,
+        fy=fy,
+        neck_position=neck_position,
+        eccentricity=eccentricity,
+        asymmetry=0.0 if asymmetry is None else asymmetry,
+    )
+    return not_negative(model_factor) * capacity, load
+
+
+@limit_state(NECK_GLOSSARY, check_neck_over_time)
+def neck_buckling_over_time(
+    *,
+    width: Value,
+    length: Value,
+    thickness: Value,
+    neck_thickness: Value,
+    neck_length: Value,
+    first_year_loss: Value,
+    faces: Value,
+    neck_loss_factor: Value,
+    time: Value,
+    elastic_modulus: Value,
+    fy: Value,
+    load: Value,
+    prior_exposure: Value = 0.0,
+    neck_position: Value | None = None,
+    eccentricity: Value = 0.0,
+    asymmetry: Value | None = None,
+    model_factor: Value = 1.0,
+) -> tuple[Value, Value]:
+    """Buckling or yielding of a pinned flat bar with a neck, as both go on corroding."""
+    corroded = corroded_neck(
+        thickness=thickness,
+        neck_thickness=neck_thickness,
+        eccentricity=eccentricity,
+        asymmetry=0.0 if asymmetry is None else asymmetry,
+        loss=thickness_loss(first_year_loss, faces, time, prior_exposure),
+        faces=faces,
+        neck_loss_factor=neck_loss_factor,
+    )
+    return neck_buckling(
+        **corroded,
+        width=width,
+        length=length,
+        neck_length=neck_length,
+        elastic_modulus=elastic_modulus,
+        fy=fy,
+        load=load,
+        neck_position=neck_position,
         model_factor=model_factor,
     )

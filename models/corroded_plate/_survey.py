@@ -32,7 +32,7 @@ def thickness_statistics(readings: ArrayLike) -> ThicknessStatistics:
     NaN or None is a missing reading and 0 a hole. With no row at mid-length, `t_cavg` is
     interpolated from the nearest rows.
     """
-    grid = _as_grid(readings)
+    grid = as_grid(readings)
     present = ~np.isnan(grid)
     values = grid[present]
     require(values.size >= 2, f"The grid has {values.size} reading(s); give at least two.")
@@ -50,13 +50,16 @@ def thickness_statistics(readings: ArrayLike) -> ThicknessStatistics:
     )
 
 
-def _as_grid(readings: ArrayLike) -> Array:
+def as_grid(readings: ArrayLike, *, or_line: bool = False) -> Array:
+    """Checked readings, a row for each cross-section. With `or_line`, a flat list is a column."""
     try:
         grid: Array = np.ma.filled(np.ma.asarray(readings, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise ValueError(
             "The readings must be numbers in rows of equal length; put NaN where one is missing."
         ) from None
+    if or_line and grid.ndim == 1:
+        grid = grid[:, None]
     require(
         grid.ndim == 2,
         f"The readings have {grid.ndim} dimension(s); give one row per cross-section, such as "

@@ -7,6 +7,7 @@ import numpy as np
 from .._printed import Comparison, read_rows
 from ._buckling import PRINTED_COEFFICIENT, buckling_load, euler_load
 from ._specimens import specimens
+from ._worked_cases import worked_cases
 
 # Recovered: the Euler column uses coupon FM1's modulus, MPa, not the one of the analyses.
 EULER_COLUMN_MODULUS = 203_300.0
@@ -20,7 +21,7 @@ ERRATA = {
 
 
 def validate() -> list[Comparison]:
-    """Table 3's Euler loads of the uncorroded bars, and the coefficient of eq. 12."""
+    """Table 3's Euler loads of the uncorroded bars, eq. 12's coefficient, and the limit states."""
     bars = specimens()
     newtons = euler_load(EULER_COLUMN_MODULUS, bars["width"], bars["t_0"], bars["length"])
     computed = dict(zip(bars["specimen"], np.divide(newtons, 1000).tolist(), strict=True))
@@ -31,10 +32,17 @@ def validate() -> list[Comparison]:
         tolerance = 0.1 if erratum else 0.001 * printed
         comparisons.append(
             Comparison(
-                "Euler load (kN)", name, printed, computed[name], tolerance, erratum, corrected
+                "Euler load (kN)",
+                name,
+                printed,
+                computed[name],
+                tolerance,
+                erratum,
+                corrected,
+                calibrated="t_0 and E were recovered from this table",
             )
         )
-    return [*comparisons, _coefficient()]
+    return [*comparisons, _coefficient(), *worked_cases()]
 
 
 def _coefficient() -> Comparison:

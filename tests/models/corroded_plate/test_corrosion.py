@@ -4,7 +4,7 @@ import pytest
 from betasurf.models import corroded_plate as plate
 
 
-def test_depth_by_hand():
+def test_depth_worked_out_separately():
     depth = plate.corrosion_depth(50, np.array([-5, 0, 1, 20, 50, 98]))
     assert depth == pytest.approx([0, 0, 50, 239.6, 427.5, 728.2], abs=0.05)
 

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import betasurf as bs
 from betasurf.models import corroded_plate as plate
 
 BAR = {"width": 81.9, "length": 644, "t_0": 15.9, "elastic_modulus": 200_300, "fy": 269}
@@ -37,7 +38,7 @@ def test_model_factor_scales_the_squash_load_too():
 
 
 def test_ageing_thins_the_mean_and_the_pit_alike():
-    # By hand, each face loses 427.5 µm in 50 years.
+    # Worked out separately, each face loses 427.5 µm in 50 years.
     thinned = OPTIONS | {"t_avg": 13.732 - 0.855, "t_min": 8.626 - 0.855}
     assert plate.buckling_over_time(**BAR, **SITE, **OPTIONS) == pytest.approx(
         plate.buckling(**BAR, **thinned), rel=1e-4
@@ -82,7 +83,8 @@ def test_the_papers_specimens_raise_no_doubt():
     table = plate.specimens()
     columns = {name: table[name] for name in ("width", "length", "t_avg", "t_min")}
     assert doubts(plate.buckling, **columns) == []
-    assert doubts(plate.buckling_over_time, **columns, **SITE, prior_exposure=98) == []
+    site = SITE | {"time": 20, "prior_exposure": 98}
+    assert doubts(plate.buckling_over_time, **columns, **site) == []
     assert doubts(plate.buckling_over_time, **SITE) == []
 
 
@@ -135,8 +137,19 @@ def test_impossible_histories_are_refused(change, message):
         ({"load": 35}, "not kN"),
         ({"first_year_loss": 0.05}, "is in µm"),
         ({"time": 2000}, "corrodes away"),
+        ({"t_avg": 13.9, "t_min": 4}, "as little as 0.29 of 't_avg'"),
+        # The ratio is 0.5 after a loss of 0.6 mm, which takes 30 years.
+        ({"t_avg": 13.4, "t_min": 7, "time": [0, 25, 35, 50]}, "by 'time' = 35"),
+        ({"faces": 1, "time": 150}, "moves the mid-plane by up to 0.53 mm"),
     ],
 )
 def test_doubtful_inputs_get_one_sentence(change, words):
     (doubt,) = doubts(plate.buckling_over_time, **SITE | change)
     assert words in doubt
+
+
+def test_the_warning_of_a_neck_reaches_the_result():
+    inputs = BAR | {"t_avg": 13.9, "t_min": 4, "load": bs.Gumbel(mean=50e3, cov=0.15)}
+    with pytest.warns(bs.BetasurfWarning, match="averages a neck away"):
+        result = bs.form(bs.Problem(plate.buckling, inputs))
+    assert "neck_buckling" in str(result.attrs["warnings"])

@@ -7,7 +7,7 @@ import pytest
 from betasurf.models import corroded_plate as plate
 
 
-def test_statistics_by_hand():
+def test_statistics_worked_out_separately():
     found = plate.thickness_statistics([[12, 0], [9, 11], [8, None]])
     assert astuple(found) == pytest.approx(
         (8, 0, 12, 6, 10, statistics.stdev([12, 0, 9, 11, 8]), 5, 1)

@@ -1,0 +1,78 @@
+"""The range checks that all the limit states share."""
+
+import inspect
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .._limit_state import Nominal, Value, require, require_positive
+from .._shared import VANISHING, first_outside, positive, require_plausible
+from ._corrosion import FIRST_YEAR_LOSS, thickness_loss
+from ._glossary import NECK_GLOSSARY
+
+# Assumed: the edge of the evidence. The data reach 0.37 of the squash load.
+TRUSTED_SQUASH_SHARE = 0.4
+# Assumed: a shift of the mid-plane is worth a warning if it leaves less than this share.
+TOLERATED_SHARE = 0.95
+# Assumed: values beyond these are taken for a slip of units.
+PLAUSIBLE = {
+    "elastic_modulus": (5e4, 5e5),
+    "fy": (50.0, 1500.0),
+    "t_0": (0.3, 500.0),
+    "thickness": (0.3, 500.0),
+}
+LEAST_LOAD_SHARE = 0.005
+LEAST_FIRST_YEAR_LOSS = 0.5
+
+
+def require_possible_bar(nominal: Nominal, thickness: str) -> None:
+    require_positive(nominal, "width", "length", thickness, "elastic_modulus", "fy", "load")
+    require_positive(nominal, "model_factor")
+    require_plausible(nominal, PLAUSIBLE, NECK_GLOSSARY)
+    advice = "the bar bends about its weak axis; give both in mm"
+    require_order(nominal, thickness, "width", advice)
+    require_order(nominal, "width", "length", "this is a column model; give both in mm")
+
+
+def require_order(nominal: Nominal, lesser: str, greater: str, advice: str) -> None:
+    if nominal[lesser] is None or nominal[greater] is None:
+        return
+    excess = np.max(nominal[lesser] - nominal[greater])
+    require(excess <= 0, f"'{lesser}' exceeds '{greater}' by {excess:.4g} mm; {advice}.")
+
+
+def checked_loss(nominal: Nominal) -> Value:
+    require_positive(nominal, "faces")
+    require_positive(nominal, "first_year_loss", "time", "prior_exposure", or_zero=True)
+    faces = np.max(nominal["faces"])
+    require(faces <= 2, f"'faces' is {faces:g}; a plate corrodes on 1 or 2 faces.")
+    return evaluate(thickness_loss, nominal)
+
+
+def evaluate(function: Callable[..., Value], nominal: Nominal, **changes: Value) -> Value:
+    """A capacity, from those of the inputs that it takes."""
+    names = inspect.signature(function).parameters
+    return function(**{name: nominal[name] for name in names} | changes)
+
+
+def least_share(part: Value, whole: Value) -> float:
+    return float(np.min(np.where(whole > 0, part / positive(whole, VANISHING), 1.0)))
+
+
+def doubt_rate(nominal: Nominal) -> Iterator[str]:
+    usual = LEAST_FIRST_YEAR_LOSS, FIRST_YEAR_LOSS["CX"][1]
+    if (rate := first_outside(nominal["first_year_loss"], *usual, or_zero=True)) is not None:
+        yield (
+            f"'first_year_loss' is {rate:g}, which is unusual for steel in air; it is in µm, "
+            "about 40 in class C3 and at most 700 in CX."
+        )
+
+
+def doubt_slenderness(nominal: Nominal, elastic: Value, squash: Value) -> Iterator[str]:
+    if (share := np.max(elastic / squash)) > TRUSTED_SQUASH_SHARE:
+        yield (
+            f"The Euler load reaches {share:.2f} of the squash load; above "
+            f"{TRUSTED_SQUASH_SHARE} there are no tests, and yielding makes the formula unsafe."
+        )
+    if np.any(nominal["load"] < LEAST_LOAD_SHARE * elastic):
+        yield f"'load' is under {LEAST_LOAD_SHARE:.1%} of the Euler load; it is in N, not kN."
