@@ -6,15 +6,18 @@ import pytest
 
 from betasurf.models import corroded_plate as plate
 
+pytestmark = pytest.mark.filterwarnings("error")
+
 
 def test_statistics_worked_out_separately():
-    found = plate.thickness_statistics([[12, 0], [9, 11], [8, None]])
+    with pytest.warns(UserWarning, match="Row 1 is a neck: its mean is 0.75"):
+        found = plate.thickness_statistics([[12, 0], [9, 11], [8, None]])
     assert astuple(found) == pytest.approx(
         (8, 0, 12, 6, 10, statistics.stdev([12, 0, 9, 11, 8]), 5, 1)
     )
 
 
-@pytest.mark.parametrize("grid", [[[7], [10], [12], [7]], [[10], [np.nan], [12]]])
+@pytest.mark.parametrize("grid", [[[9], [10], [12], [9]], [[10], [np.nan], [12]]])
 def test_mid_length_is_interpolated_where_no_row_lies(grid):
     assert plate.thickness_statistics(grid).t_cavg == 11
 
