@@ -29,6 +29,8 @@ from ._inputs.distributions import TruncatedNormal as TruncatedNormal
 from ._inputs.distributions import Uniform as Uniform
 from ._inputs.distributions import Weibull as Weibull
 from ._inputs.maximum import maximum as maximum
+from ._inputs.predictive import PredictiveLognormal as PredictiveLognormal
+from ._inputs.predictive import PredictiveNormal as PredictiveNormal
 from ._inputs.random_field import RandomField as RandomField
 from ._methods.compare import compare as compare
 from ._methods.estimate import estimate as estimate
@@ -49,7 +51,10 @@ from ._problem.process import Process as Process
 from ._results.storage import load as load
 from ._results.storage import save as save
 from ._results.table_files import write_table as write_table
+from ._sourced.typical import typical as typical
+from ._sourced.typical import typical_correlation as typical_correlation
 from ._study.reading.study import load_problem as load_problem
 from ._study.running.run import run_study as run_study
+from ._user_model.derived import derived as derived
 from ._user_model.formula import formula as formula
 from ._version import __version__ as __version__

@@ -40,3 +40,17 @@ def check_choice(what: str, value: object, valid: Iterable[object]) -> None:
     options = list(valid)
     if value not in options:
         raise InputError(f"Unknown {what} {value!r}. {suggest(value, options)}")
+
+
+def spelling(name: str) -> str:
+    """A name without its letter case, spaces, hyphens and accents."""
+    return "".join(filter(str.isalnum, name.casefold().replace("é", "e")))
+
+
+def canonical(what: str, name: object, valid: Iterable[str]) -> str:
+    """The valid name that this one spells."""
+    if not isinstance(name, str):
+        raise InputError(f"The {what} must be given as text: one of {', '.join(valid)}.")
+    found = next((option for option in valid if spelling(option) == spelling(name)), name)
+    check_choice(what, found, valid)
+    return found

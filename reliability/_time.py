@@ -1,6 +1,8 @@
 """Periods of time: a target's reference period, and the length of a year on an axis."""
 
+import math
 import re
+from collections.abc import Sequence
 from typing import Any, Self
 
 # Days and weeks are rounded, so that a year is a whole number of steps.
@@ -16,17 +18,18 @@ _TIME_WORDS = {"time", "age", "life", "lifetime", "year", "month", "week", "day"
 
 
 class Target(float):
-    """A target reliability index that remembers its reference period, in `years`."""
+    """A target reliability index that remembers its reference period in `years`, and its source."""
 
     years: float
+    source: str
 
-    def __new__(cls, beta: float, years: float) -> Self:
+    def __new__(cls, beta: float, years: float, source: str = "") -> Self:
         target = super().__new__(cls, beta)
-        target.years = years
+        target.years, target.source = years, source
         return target
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (float(self), self.years)
+        return type(self), (float(self), self.years, self.source)
 
 
 def years_of(target: float | None) -> float | None:
@@ -36,6 +39,27 @@ def years_of(target: float | None) -> float | None:
 def period_attribute(target: float | None) -> dict[str, float]:
     """How a result records its target's period, which a file's plain number would lose."""
     return {"target_years": target.years} if isinstance(target, Target) else {}
+
+
+def period_misfit(name: str, periods: Sequence[float], years: float) -> str:
+    """Why a load cannot be held against a target for so many years, if it cannot.
+
+    `periods` are the load's least and greatest, and the shortest that it could be given. A swept
+    period is the user's own choice.
+    """
+    least, greatest, shortest = periods
+    wanted = max(years, shortest)
+    if least < greatest or math.isclose(least, wanted):
+        return ""
+    return (
+        f"The load '{name}' has a period of {show_years(least)}, and the target is for "
+        f"{show_years(years)}. Give the typical load years={wanted:g}, or renew it in lifetime. If "
+        "it only acts beside a leading load, mark it as accompanying."
+    )
+
+
+def show_years(years: float) -> str:
+    return "1 year" if years == 1 else f"{years:,g} years"
 
 
 def _words(text: object) -> list[str]:

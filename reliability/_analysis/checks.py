@@ -8,7 +8,7 @@ import xarray as xr
 
 from .._errors import InputError, check_choice
 from .._judging.loading import methods_of
-from .._judging.periods import period
+from .._judging.periods import period, unfit_load
 from .._results.access import grid_dims, require_result
 from .._status import warn_unless_held
 from .._time import Target, period_attribute, years_of
@@ -40,21 +40,26 @@ def dated_target(target_beta: Any, years: Any) -> float:
             f"The target is for {target_beta.years:g} years, and years={years:g}. Leave out years, "
             f"or take the target from bs.target_beta(..., years={years:g})."
         )
-    return Target(target_beta, float(years))
+    return Target(target_beta, float(years), getattr(target_beta, "source", ""))
 
 
 def check_sweep(result: xr.Dataset, target: float, over: str) -> bool:
     """Warn of a period that does not fit. Returns whether every method's β covers the target's."""
     require_result(result)
     check_choice("axis for over:", over, grid_dims(result))
+    if misfit := unfit_load(result, target):
+        raise InputError(misfit)
     periods = [period(result, method, target) for method in methods_of(result)]
     for doubt in dict.fromkeys(each.doubt for each in periods):
         warn_unless_held(doubt, stacklevel=3)
     return all(each.covered for each in periods)
 
 
-def target_attributes(target: float) -> dict[str, float]:
-    return {"target_beta": target} | period_attribute(target)
+def target_attributes(target: float) -> dict[str, Any]:
+    source = (
+        {"target_source": target.source} if isinstance(target, Target) and target.source else {}
+    )
+    return {"target_beta": target} | period_attribute(target) | source
 
 
 def warn_if_any(where: xr.DataArray, consequence: str) -> None:

@@ -17,7 +17,7 @@ import numpy as np
 from scipy import special
 
 from .._files.censored import CensoredReadings
-from .._inputs.predictive import Predictive, Student
+from .._inputs.predictive import Predictive, Student, student_std
 from .._types import Array
 from .location_scale import (
     GUMBEL,
@@ -63,13 +63,9 @@ def predictive_law(family: str, readings: CensoredReadings) -> Predictive:
         return Predictive(
             title, standard, centre, scale, moments, logarithmic=True, mirrored=sign < 0
         )
-    mean, std = standard.moments if isinstance(standard, _Mixture) else (0, _student_std(n - 1))
+    mean, std = standard.moments if isinstance(standard, _Mixture) else (0, student_std(n - 1))
     moments = float(unit * (centre + scale * mean)), float(unit * scale * std)
     return Predictive(title, standard, unit * centre, unit * scale, moments, logarithmic=False)
-
-
-def _student_std(freedom: int) -> float:
-    return float(np.sqrt(freedom / (freedom - 2))) if freedom > 2 else np.inf
 
 
 class _Posterior(NamedTuple):

@@ -16,7 +16,7 @@ from .._methods.compare import plan_methods, run_method
 from .._methods.options import fraction, prepare
 from .._problem.problem import Problem
 from .._status import warn_of_status
-from .._user_model.formula import Formula
+from .._user_model.derived import Derived
 
 _KEPT = ("pf", "beta", "status", "calls", "pf_low", "pf_high", "cov")
 _LEVELS = ["low", "high"]
@@ -60,7 +60,7 @@ def sweep(
     prepare(problem, ["input", "level", "value", "beta_base"])
     plan, seed = plan_methods([method], options)[method], settle_seed(seed)
     change = fraction("change", change)
-    movable = [n for n, x in problem.inputs.items() if not isinstance(x, Formula | Conditional)]
+    movable = [n for n, x in problem.inputs.items() if not isinstance(x, Derived | Conditional)]
     names = [inputs] if isinstance(inputs, str) else list(inputs or movable)
     inputs = inputs or None
     cases = {}

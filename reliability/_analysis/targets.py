@@ -1,47 +1,144 @@
-"""Target reliability indices by class and reference period."""
+"""Target reliability indices by source, class and reference period."""
+
+from typing import Any, NamedTuple
 
 from scipy import special
 
-from .._errors import InputError, check_choice
-from .._time import Target
+from .._errors import InputError, canonical, check_choice, spelling
+from .._time import Target, show_years
 from .checks import check_years
 
-# Quoted second-hand (see `target_beta`): limit state, then class, then reference period in years.
-_TABULATED = {
-    "ultimate": {"RC1": {1: 4.2, 50: 3.3}, "RC2": {1: 4.7, 50: 3.8}, "RC3": {1: 5.2, 50: 4.3}},
-    "serviceability": {"RC2": {1: 2.9, 50: 1.5}},
+# A table's rows are keyed by the values of its `keys`, and give β by reference period in years.
+Rows = dict[tuple[str, ...], dict[int, float]]
+
+
+class _Table(NamedTuple):
+    citation: str
+    keys: tuple[str, ...]
+    rows: Rows
+
+
+class _Unstated(int):
+    """The default of `years`, which gives way to a source's own period."""
+
+
+def _grid(years: int, classes: str, **betas: tuple[float, ...]) -> Rows:
+    return {
+        (name, row): {years: beta}
+        for row, values in betas.items()
+        for name, beta in zip(classes.split(), values, strict=True)
+    }
+
+
+_OWN_PERIOD, _DEFAULT_CLASS = _Unstated(50), "RC2"
+_CLASS = "consequence_class"
+_JCSS = "JCSS Probabilistic Model Code, part 1 (primary)"
+_DEPASSIVATION = _Table(
+    "fib and ISO service-life design, p_f = 0.1, through Helland (2013) (second-hand)",
+    (),
+    {(): {50: float(-special.ndtri(0.1))}},
+)
+# By source, and then by limit state.
+_TABLES = {
+    "EN 1990": {
+        "ultimate": _Table(
+            "EN 1990:2002, Table B2 (second-hand)",
+            (_CLASS,),
+            {("RC1",): {1: 4.2, 50: 3.3}, ("RC2",): {1: 4.7, 50: 3.8}, ("RC3",): {1: 5.2, 50: 4.3}},
+        ),
+        "serviceability": _Table(
+            "EN 1990:2002, Annex C (second-hand)", (_CLASS,), {("RC2",): {1: 2.9, 50: 1.5}}
+        ),
+    },
+    "JCSS": {
+        "ultimate": _Table(
+            _JCSS,
+            (_CLASS, "cost"),
+            _grid(
+                1,
+                "minor moderate large",
+                large=(3.1, 3.3, 3.7),
+                normal=(3.7, 4.2, 4.4),
+                small=(4.2, 4.4, 4.7),
+            ),
+        ),
+        "serviceability": _Table(
+            _JCSS, ("cost",), {("large",): {1: 1.3}, ("normal",): {1: 1.7}, ("small",): {1: 2.3}}
+        ),
+    },
+    "NEN 8700": {
+        "ultimate": _Table(
+            "NEN 8700:2011, wind not dominant, through HERON 68(2) and Infralab (second-hand)",
+            (_CLASS, "level"),
+            _grid(15, "CC1b CC2 CC3", rejection=(1.8, 2.5, 3.3), renovation=(2.8, 3.3, 3.8)),
+        )
+    },
+    "fib 80": {
+        "ultimate": _Table(
+            "fib Bulletin 80, the floor set by individual risk in buildings, through Pandey and "
+            "others (2025) (second-hand)",
+            (_CLASS,),
+            {
+                (name,): {1: float(-special.ndtri(pf))}
+                for name, pf in (("CC1", 1e-3), ("CC2", 2e-4), ("CC3", 5e-5))
+            },
+        )
+    },
+    "AASHTO": {
+        "ultimate": _Table(
+            "AASHTO LRFD, bridge members, through Infralab (second-hand)", (), {(): {75: 3.5}}
+        )
+    },
+    # Depassivation is all that this source has a target for, whatever `limit_state` says.
+    "fib 34": {"ultimate": _DEPASSIVATION, "serviceability": _DEPASSIVATION},
 }
+_SYNONYMS = {"high": "large", "low": "small"}
 
 
 def target_beta(
-    consequence_class: str = "RC2", years: float = 50, *, limit_state: str = "ultimate"
+    consequence_class: str = _DEFAULT_CLASS,
+    years: float = _OWN_PERIOD,
+    *,
+    limit_state: str = "ultimate",
+    source: str = "EN 1990",
+    cost: str | None = None,
+    level: str | None = None,
 ) -> float:
-    """The reliability index that EN 1990:2002 recommends as a minimum.
+    """The least reliability index that a code or a guide recommends.
 
-    The value is a float that remembers its period, so that it is held against the β of that period.
-    For 1 and 50 years this is the tabulated value. Any other period n follows from the 1-year
-    value by Φ(β_n) = Φ(β_1)^n, which takes the years as independent. The 50-year values do not
-    lie on that curve (it gives 3.21, 3.83 and 4.42 for RC1 to RC3), so the result steps there.
+    The value is a float that remembers its `years` and its `source`, so that it is held against
+    the β of that period. For a tabulated period this is the tabulated value. Any other period n
+    follows from the shortest tabulated one, m, by Φ(β_n) = Φ(β_m)^(n/m), which takes the years as
+    independent. EN 1990's 50-year values do not lie on that curve (it gives 3.21, 3.83 and 4.42
+    for RC1 to RC3), so the result steps there. The target of fib 34 holds for any design life.
 
-    Meeting this index does not show that a structure complies with the standard, and a national
+    Meeting this index does not show that a structure complies with a standard, and a national
     annex may set another.
 
     Parameters
     ----------
     consequence_class
-        ``"RC1"``, ``"RC2"`` or ``"RC3"``, or the matching ``"CC1"`` to ``"CC3"``, in any case.
+        ``"RC1"`` to ``"RC3"``, or the matching ``"CC1"`` to ``"CC3"``, in any case. NEN 8700 has
+        ``"CC1b"`` for the first. JCSS has ``"minor"``, ``"moderate"`` and ``"large"``.
     years
-        The reference period.
+        The reference period. By default the source's own, and 50 for EN 1990 and fib 34.
     limit_state
-        ``"ultimate"`` (Annex B), or ``"serviceability"`` (Annex C: irreversible, and RC2 only).
+        ``"ultimate"``, or ``"serviceability"``: irreversible, from JCSS or for RC2 of EN 1990.
+    source
+        ``"EN 1990"``, ``"JCSS"`` or ``"AASHTO"``; for existing structures ``"NEN 8700"`` or
+        ``"fib 80"``; and ``"fib 34"`` for the start of corrosion in reinforced concrete.
+    cost
+        For JCSS, the cost of more safety: ``"large"``, ``"normal"`` (the default) or ``"small"``.
+    level
+        For NEN 8700: ``"rejection"`` or ``"renovation"``.
 
     Notes
     -----
-    The values are quoted second-hand, not from the standard. Those of Annex B are from the lecture
+    All but the JCSS values are quoted second-hand. Those of EN 1990, Annex B, are from the lecture
     slides "Reliability differentiation: target reliabilities",
     http://www.hezhiquan.com/docs/view/8fad0b7d84794065abeeaf56822618ec_3.html, and agree with an
     unattributed public transcription of the standard's tables. Those of Annex C rest on that
-    transcription alone.
+    transcription alone. docs/typical.md names the other sources.
 
     Examples
     --------
@@ -49,17 +146,47 @@ def target_beta(
     5.2
     >>> round(target_beta("RC2", years=100), 2)
     3.65
+    >>> target = target_beta("CC2", source="NEN 8700", level="rejection")
+    >>> target, target.years
+    (2.5, 15.0)
     """
+    source = canonical("source of targets", source, _TABLES)
     kind = str(limit_state).strip().casefold()
-    check_choice("limit state", kind, _TABULATED)
-    name = "".join(str(consequence_class).split()).upper().replace("CC", "RC")
-    if name not in _TABULATED[kind]:
-        names = ", ".join(f"{known} (or CC{known[-1]})" for known in _TABULATED[kind])
-        raise InputError(
-            f"There is no {kind} target for class {consequence_class!r}. Choose from: {names}."
-        )
+    check_choice("limit state", kind, _TABLES[source])
+    table = _TABLES[source][kind]
+    stated: dict[str, Any] = {_CLASS: consequence_class, "cost": cost, "level": level}
+    for key, value in stated.items():
+        if key not in table.keys and value not in (None, _DEFAULT_CLASS):
+            raise InputError(f"The {kind} target of {source} does not depend on {key}. Remove it.")
+    stated["cost"] = cost or "normal"
+    row = tuple(
+        _row_name(f"{kind} target of {source}", key, stated[key], [row[i] for row in table.rows])
+        for i, key in enumerate(table.keys)
+    )
+    by_period, citation = table.rows[row], ", ".join([f"after {table.citation}", *row])
     check_years(years)
-    by_period = _TABULATED[kind][name]
-    if years in by_period:
-        return Target(by_period[int(years)], float(years))
-    return Target(special.ndtri_exp(years * special.log_ndtr(by_period[1])), float(years))
+    years = max(by_period) if isinstance(years, _Unstated) else years
+    own = min(by_period)
+    if years in by_period or table is _DEPASSIVATION:
+        return Target(by_period.get(int(years), by_period[own]), float(years), citation)
+    beta = special.ndtri_exp(years / own * special.log_ndtr(by_period[own]))
+    citation += f"; converted from {show_years(own)}, with the years taken as independent"
+    return Target(beta, float(years), citation)
+
+
+def _row_name(target: str, key: str, value: Any, names: list[str]) -> str:
+    def plain(name: Any) -> str:
+        text = spelling(str(name)).replace("cc", "rc")
+        return _SYNONYMS.get(text, text) if key == "cost" else text
+
+    for name in names:
+        if plain(name) == plain(value):
+            return name
+    listed = ", ".join(
+        f"{name} (or CC{name[-1]})" if name.startswith("RC") else name
+        for name in dict.fromkeys(names)
+    )
+    if value is None:
+        raise InputError(f"The {target} needs {key}. Choose from: {listed}.")
+    what = "class" if key == _CLASS else key
+    raise InputError(f"There is no {target} for {what} {value!r}. Choose from: {listed}.")

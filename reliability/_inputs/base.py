@@ -4,6 +4,7 @@ import inspect
 import warnings
 from collections.abc import Callable, Mapping
 from copy import copy
+from dataclasses import replace
 from functools import partial, wraps
 from typing import Any, ParamSpec, Self
 
@@ -14,6 +15,7 @@ from scipy import special
 
 from .._errors import BetasurfWarning, InputError, suggest
 from .._types import Array
+from .citation import Citation
 from .families import DerivedFamily, Family, Marginal
 from .fractiles import cantelli_range, fractile_entries, solve_means
 from .parameters import Parameter, as_parameter, pick, require, shared_axes, show_parameter
@@ -55,6 +57,10 @@ class Distribution:
         The variable's own moments, as floats or DataArrays.
     nominal
         The stated nominal value, median or fractile, or else the mean. Design checks use it.
+    source, mark, units, period
+        For a distribution from `typical`: where its figures come from, whether they are "primary"
+        or "second-hand", its units if the source fixes them, and a load's period in years.
+        Otherwise None.
     """
 
     mean: Any
@@ -62,6 +68,28 @@ class Distribution:
     _stated: dict[str, Any]
     _family: Family
     _parameters: tuple[Any, ...]
+    _citation: Citation | None = None
+
+    @property
+    def source(self) -> str | None:
+        return self._citation.source if self._citation else None
+
+    @property
+    def mark(self) -> str | None:
+        return self._citation.mark if self._citation else None
+
+    @property
+    def units(self) -> str | None:
+        return self._citation.units if self._citation else None
+
+    @property
+    def period(self) -> Any:
+        return self._citation.period if self._citation else None
+
+    @property
+    def _stand_in(self) -> "Distribution | None":
+        """What lends FOSM its moments, if this distribution has none."""
+        return None
 
     @property
     def nominal(self) -> Any:
@@ -117,7 +145,11 @@ class Distribution:
         part.mean, part.std = pick(self.mean, positions), pick(self.std, positions)
         part._stated = {key: pick(value, positions) for key, value in self._stated.items()}
         part._parameters = tuple(pick(value, positions) for value in self._parameters)
+        part._citation = self._citation_at(positions)
         return part
+
+    def _citation_at(self, positions: Mapping[str, int]) -> Citation | None:
+        return self._citation and replace(self._citation, period=pick(self.period, positions))
 
     def _with_moments(self, mean: Parameter, std: Parameter) -> "Distribution":
         """The nearest distribution with other moments: by default, shifted and stretched."""

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Self
 
@@ -50,6 +51,9 @@ def maximum(distribution: Any, n: Parameter) -> Distribution:
     n = as_parameter("maximum's n", n)
     require(n > 0, n, "maximum's n must be above zero")
     largest = _Maximum(inner, n)
+    if citation := inner._citation:
+        period = None if citation.period is None else citation.period * n
+        largest._citation = replace(citation, period=period)
     _warn_of_lost_tail(inner, n)
     return largest
 
@@ -93,11 +97,18 @@ class _Maximum(Distribution):
     def std(self) -> Any:
         return self._moments[1]
 
+    @property
+    def nominal(self) -> Any:
+        """A characteristic value does not change with the period."""
+        return self._inner._stated.get("nominal", self.mean)
+
     def __repr__(self) -> str:
         return f"maximum({self._inner!r}, n={show_parameter(self._n)})"
 
     def _at(self, positions: Mapping[str, int]) -> Self:
-        return type(self)(self._inner._at(positions), pick(self._n, positions))
+        part = type(self)(self._inner._at(positions), pick(self._n, positions))
+        part._citation = self._citation_at(positions)
+        return part
 
     @cached_property
     def _moments(self) -> tuple[Any, ...]:

@@ -1,4 +1,4 @@
-"""Fitted distributions that include the uncertainty of their parameters."""
+"""Distributions that include the uncertainty of their parameters, as estimated from few results."""
 
 from collections.abc import Callable
 from copy import copy
@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
+from .._errors import InputError
 from .._types import Array
-from .base import Distribution
+from .base import Distribution, by_keyword
+from .distributions import Lognormal
 from .families import Family
 from .map_tables import from_table
-from .parameters import require
+from .parameters import Parameter, as_parameter, require
+from .units import refuse_units
 
 # Φ(−u) underflows soon after.
 _FARTHEST_U = 37.0
@@ -85,6 +89,17 @@ class Predictive(Distribution):
         """The mean, or the median where there is none."""
         return self.mean if np.all(np.isfinite(self.mean)) else self.from_normal(0.0)
 
+    @property
+    def _stand_in(self) -> Distribution | None:
+        """The lognormal with the same mean and variance of ln x, as the JCSS code does."""
+        assert isinstance(self._family, _PredictiveFamily)
+        standard, (centre, scale) = self._family.standard, self._parameters
+        if not (self._logarithmic and isinstance(standard, Student) and standard.freedom > 2):
+            return None
+        variance = (scale * student_std(standard.freedom)) ** 2
+        mean = centre * np.exp(variance / 2)
+        return Lognormal(mean=mean, std=mean * np.sqrt(np.expm1(variance)))
+
     def centred_on(self, value: Any) -> Self:
         """The same law in proportion, so that `centre` is this value."""
         factor = value / self.centre
@@ -96,3 +111,108 @@ class Predictive(Distribution):
 
     def __repr__(self) -> str:
         return self._title
+
+
+class _FromResults(Predictive):
+    """x̄ + s·√(1 + 1/n)·T, for x or for ln x, where T is Student's t."""
+
+    __repr__ = Distribution.__repr__
+
+    def _settle(self, mean: Any, std: Any, n: Any, freedom: float, logarithmic: bool) -> None:
+        require(std >= 0, std, f"{type(self).__name__}'s spread must be zero or more")
+        scale, self._logarithmic = std * np.sqrt(1 + 1 / n), logarithmic
+        self._family = _PredictiveFamily(Student(freedom), logarithmic, False)
+        self._parameters = (np.exp(mean) if logarithmic else mean, scale)
+        self.mean = np.inf if logarithmic else mean
+        self.std = np.inf if logarithmic or freedom <= 2 else scale * student_std(freedom)
+
+    def _summarise(self, results: Any, logarithmic: bool, **summary: Any) -> None:
+        """From the results, or from their mean, their std and `n`, in that order."""
+        name, keys = type(self).__name__, list(summary)
+        if [x is None for x in summary.values()] != [results is not None] * 3:
+            raise InputError(f"{name} needs either results, or {keys[0]}, {keys[1]} and n.")
+        if results is not None:
+            x = _checked_results(name, results, logarithmic)
+            summary = dict(zip(keys, (x.mean(), x.std(ddof=1), len(x)), strict=True))
+        mean, std, n = self._state(**summary).values()
+        if not isinstance(n, float) or n < 2 or n != round(n):
+            raise InputError(f"{name}'s n is the number of results: one whole number, from 2 up.")
+        self._settle(mean, std, n, n - 1, logarithmic)
+
+
+class PredictiveNormal(_FromResults):
+    """A normal variable whose mean and std are both estimated from a few results.
+
+    A further value is x̄ + s·√(1 + 1/n)·T, where T is Student's t with n − 1 degrees of freedom,
+    as in EN 1990 annex D. Give the `results`, or their `mean`, their `std` (with n − 1 in its
+    denominator) and their number `n`.
+
+    >>> PredictiveNormal(results=[31, 35, 33, 37])
+    PredictiveNormal(mean=34, std=2.58199, n=4)
+    """
+
+    @by_keyword
+    def __init__(
+        self,
+        *,
+        results: ArrayLike | None = None,
+        mean: Parameter | None = None,
+        std: Parameter | None = None,
+        n: int | None = None,
+    ) -> None:
+        self._summarise(results, False, mean=mean, std=std, n=n)
+
+
+class PredictiveLognormal(_FromResults):
+    """As `PredictiveNormal`, for a variable whose logarithm is normal.
+
+    `log_mean` and `log_std` are those of the results' natural logarithms. The variable has no
+    finite mean or std, so FOSM takes those of a lognormal stand-in, and warns.
+
+    >>> round(PredictiveLognormal(log_mean=-0.1231, log_std=0.2391, n=8).from_normal(-3.0), 3)
+    np.float64(0.28)
+    """
+
+    @by_keyword
+    def __init__(
+        self,
+        *,
+        results: ArrayLike | None = None,
+        log_mean: Parameter | None = None,
+        log_std: Parameter | None = None,
+        n: int | None = None,
+    ) -> None:
+        if log_mean is not None:
+            size = abs(as_parameter("PredictiveLognormal's log_mean", log_mean))
+            require(
+                size < 100, size, "PredictiveLognormal's log_mean is the mean of ln x, not of x"
+            )
+        self._summarise(results, True, log_mean=log_mean, log_std=log_std, n=n)
+
+
+class LogStudent(_FromResults):
+    """As `PredictiveLognormal`, from a prior that knows the spread better than the mean."""
+
+    def __init__(self, *, log_mean: Any, log_std: Any, n: Any, freedom: float) -> None:
+        self._state(log_mean=log_mean, log_std=log_std, n=n, freedom=freedom)
+        self._settle(log_mean, log_std, n, freedom, True)
+
+
+def student_std(freedom: float) -> float:
+    return float(np.sqrt(freedom / (freedom - 2))) if freedom > 2 else np.inf
+
+
+def _checked_results(name: str, results: Any, logarithmic: bool) -> Array:
+    refuse_units(f"{name}'s results", results)
+    try:
+        x = np.asarray(results, dtype=float)
+    except (TypeError, ValueError):
+        x = np.empty(0)
+    if x.ndim != 1 or len(x) < 2 or not np.isfinite(x).all() or np.ptp(x) == 0:
+        raise InputError(
+            f"{name}'s results must be a list of at least two numbers that differ, with none "
+            "missing. For censored readings, use bs.fit(readings, predictive=True)."
+        )
+    if logarithmic:
+        require(x > 0, x, f"{name}'s results must be above zero")
+    return np.log(x) if logarithmic else x

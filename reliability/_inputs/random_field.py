@@ -84,7 +84,7 @@ class RandomField(Distribution):
 
     def _take(self, marginal: Distribution, length: Parameter) -> Self:
         self.marginal, self.mean, self.std = marginal, marginal.mean, marginal.std
-        self._stated = marginal._stated | {_LENGTH: length}
+        self._stated, self._citation = marginal._stated | {_LENGTH: length}, marginal._citation
         shared_axes({f"RandomField's {key}": value for key, value in self._stated.items()})
         self._family, self._parameters = marginal._family, marginal._parameters
         return self

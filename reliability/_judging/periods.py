@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from .._results.access import labels, stored
-from .._time import years_of
+from .._time import period_misfit, show_years, years_of
 from .loading import (
     CUMULATIVE,
     ROUNDING,
@@ -22,7 +22,7 @@ from .loading import (
     options_of,
     survived_age,
 )
-from .wording import show_cell, show_count
+from .wording import show_cell
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class Period:
 
 def period(result: xr.Dataset, method: str, target: float | None) -> Period:
     loads = loading(result, method)
+    if misfit := unfit_load(result, target):
+        return Period("", misfit, covered=False, doubt=misfit)
     if method not in CUMULATIVE or loads is None:
         return _period_at_a_time(result, method, loads, target)
     found = _period_up_to_a_time(result, method, loads, target)
@@ -54,6 +56,15 @@ def period(result: xr.Dataset, method: str, target: float | None) -> Period:
     return replace(found, sentence=" ".join([found.sentence, *steps]))
 
 
+def unfit_load(result: xr.Dataset, target: float | None) -> str:
+    """Why a sourced load cannot be held against this target, if one cannot."""
+    loads, years = loading(result), years_of(target)
+    if years is None or (loads and loads.renewed):
+        return ""
+    periods = stored(result, "load_periods", {})
+    return " ".join(filter(None, (period_misfit(name, x, years) for name, x in periods.items())))
+
+
 def _period_up_to_a_time(
     result: xr.Dataset, method: str, loads: Loading, target: float | None
 ) -> Period:
@@ -63,7 +74,7 @@ def _period_up_to_a_time(
         return Period("cumulative", f"The results are {whole}.")
     if years is None:
         return Period("cumulative", f"{_no_period(result)}, so it is held against {whole}.")
-    stated = f"The target is for {_years(years)}"
+    stated = f"The target is for {show_years(years)}"
     if not loads.renewed:
         return Period("cumulative", f"{stated}, and is held against {whole}. {_maxima(years)}")
     if loads.year is None or loads.over not in result.coords:
@@ -78,13 +89,13 @@ def _period_up_to_a_time(
     name = "annual" if years == 1 else f"{years:g}-year"
     sentence = (
         f"{stated}, and is held against the {name} β: failure in the "
-        f"{'year' if years == 1 else _years(years)} up to each {loads.over}, given survival until "
+        f"{'year' if years == 1 else show_years(years)} up to each {loads.over}, given survival until "
         f"then{start}."
     )
     doubt = ""
     if not is_recorded(result, loads, span):
         doubt = (
-            f"Some periods of {_years(years)} begin between the values of '{loads.over}', where "
+            f"Some periods of {show_years(years)} begin between the values of '{loads.over}', where "
             "p_f is interpolated. Use a finer axis, with the loads' durations in renewed."
         )
     elif _spans_several(result, loads, span):
@@ -109,7 +120,7 @@ def _period_at_a_time(
         return Period("", doubt, covered=False, doubt=doubt)
     if years is None:
         return Period("", f"{_no_period(result)}. The loads must be maxima over the one it is for.")
-    stated = f"The target is for {_years(years)}"
+    stated = f"The target is for {show_years(years)}"
     if loads is None or not renewed:
         return Period("", f"{stated}. {_maxima(years)}")
     if loads.year is not None and years * loads.year <= loads.step * (1 + ROUNDING):
@@ -121,12 +132,8 @@ def _period_at_a_time(
     return Period("", doubt, covered=False, doubt=doubt)
 
 
-def _years(years: float) -> str:
-    return show_count(int(years), "year") if years == int(years) else f"{years:g} years"
-
-
 def _maxima(years: float) -> str:
-    return f"No load is renewed, so each must be stated as its maximum over {_years(years)}."
+    return f"No load is renewed, so each must be stated as its maximum over {show_years(years)}."
 
 
 def _lacks_periods(result: xr.Dataset) -> bool:

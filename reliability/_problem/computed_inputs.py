@@ -20,6 +20,7 @@ from .._inputs.foreign import as_input
 from .._inputs.random_field import RandomField
 from .._types import Array, Function
 from .._user_model.arguments import named_parameters, refuse_unused, taken_inputs
+from .._user_model.derived import Derived, DerivedFunction
 from .._user_model.formula import Formula
 from .._user_model.messages import field_advice, show_error
 from .._user_model.steps import ConditionalStep, DerivedStep, FieldStep, Step
@@ -44,7 +45,7 @@ class ComputedInputs:
         for name in _in_order(self.parents):
             parents = self.parents[name]
             self._ancestors[name] = frozenset(parents).union(*map(self.ancestors, parents))
-            if isinstance(value := stated[name], Formula):
+            if isinstance(value := stated[name], Derived):
                 self.steps.append(DerivedStep(name, parents, value))
                 continue
             step = ConditionalStep(name, parents, value.function)
@@ -63,6 +64,11 @@ class ComputedInputs:
             if isinstance(function, Formula) and function.check_fields(fields):
                 own = [name for name in function.names if name in fields]
                 raise InputError(f"{label} has a value at every point. {field_advice(own)}")
+
+    @property
+    def functions(self) -> dict[str, Function]:
+        """Those that derive an input, and that may have a glossary and a range check."""
+        return {n: x.function for n, x in self.inputs.items() if isinstance(x, DerivedFunction)}
 
     def ancestors(self, name: str) -> frozenset[str]:
         """The inputs from which this one is computed, directly or not."""
@@ -153,8 +159,8 @@ class ComputedInputs:
 
 
 def as_stated(name: str, value: Any) -> Any:
-    """A number, a DataArray, a distribution or a formula."""
-    if not isinstance(value, Formula):
+    """A number, a DataArray, a distribution or a derived quantity."""
+    if not isinstance(value, Derived):
         return as_input(name, value)
     if value.is_pair:
         raise InputError(f"Input '{name}' must be one quantity, and its formula is a pair.")
@@ -165,8 +171,9 @@ def refuse_unused_inputs(limit_states: Collection[Function], inputs: Mapping[str
     """A derived quantity may be there only to be measured, unless it looks like a misspelling."""
     for name in (name for name, value in inputs.items() if inspect.isfunction(value)):
         raise InputError(
-            f"Input '{name}' is a function. Give a derived quantity as bs.formula(\"...\"), and a "
-            "distribution that depends on other inputs as bs.Conditional(function)."
+            f"Input '{name}' is a function. Give a derived quantity as bs.derived(function) or "
+            'bs.formula("..."), and a distribution that depends on other inputs as '
+            "bs.Conditional(function)."
         )
     functions = [*limit_states, *filter(None, (_function(n, x) for n, x in inputs.items()))]
     for function in functions:
@@ -176,7 +183,7 @@ def refuse_unused_inputs(limit_states: Collection[Function], inputs: Mapping[str
     spare = [
         name
         for name, value in inputs.items()
-        if isinstance(value, Formula) and not get_close_matches(str(name), free, cutoff=0.7)
+        if isinstance(value, Derived) and not get_close_matches(str(name), free, cutoff=0.7)
     ]
     refuse_unused(functions, inputs, spare)
 
@@ -202,6 +209,7 @@ def by_two_moments(name: str, value: Any, centre: str) -> Any:
 
 
 def finite_moments(name: str, law: Distribution) -> tuple[Any, Any]:
+    law = law._stand_in or law
     if not np.all(np.isfinite(law.mean + law.std)):
         raise InputError(f"Input '{name}' has no finite mean and std, which FOSM needs. Use form.")
     return law.mean, law.std
@@ -216,12 +224,13 @@ def _by_position(step: DerivedStep, *values: Any) -> Any:
 
 
 def _label(name: str, value: Any) -> str:
-    return f"The {'formula' if isinstance(value, Formula) else 'Conditional'} for '{name}'"
+    kind = "function" if isinstance(value, Derived) else "Conditional"
+    return f"The {'formula' if isinstance(value, Formula) else kind} for '{name}'"
 
 
 def _function(name: str, value: Any) -> Function | None:
     """What computes an input from others, if anything does."""
-    if not isinstance(value, Formula | Conditional):
+    if not isinstance(value, Derived | Conditional):
         return None
     function = value.function if isinstance(value, Conditional) else value
     if name in named_parameters(_label(name, value), function):

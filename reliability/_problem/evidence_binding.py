@@ -57,7 +57,7 @@ class BoundEvidence:
         self._problem, self.renewal = problem, renewal
         for item in items:
             if isinstance(item, Survival):
-                self.renewal = read_renewal(problem, item.over, item.renewed)
+                self.renewal = read_renewal(problem, item.over, item.renewed, survived=True)
         space = problem._space.with_policy(on_error)
         self.space = self.renewal.ordered(space) if self.renewal else space
         self._survived_times = np.empty(0)

@@ -14,16 +14,18 @@ from numpy.typing import ArrayLike
 
 from .._errors import BetasurfWarning, InputError, check_choice
 from .._inputs.base import Distribution
-from .._inputs.parameters import Parameter, pick, show_parameter
+from .._inputs.parameters import Parameter, pick
 from .._status import warnings_are_held
 from .._types import Array, Function
 from .._user_model.arguments import bind, check_range, taken_inputs
-from .._user_model.formula import Formula
+from .._user_model.derived import Derived
 from .._user_model.limit_state import LimitState
 from .._user_model.raised import OnError
 from .computed_inputs import ComputedInputs, as_stated, by_two_moments, refuse_unused_inputs
 from .correlation import correlation_pairs, doubts_about_pairs, refuse_computed
+from .display import summary
 from .grid import Grid
+from .input_records import checked_units, doubts_about_independence, doubts_about_units, unit_claims
 from .model_checks import refuse_always_raising, refuse_mixed_points
 from .modes import FirstCalls, first_calls, labelled_functions
 from .nataf import Pairs, copula_dependence, copula_pearson, nataf_dependence
@@ -43,8 +45,8 @@ class Problem:
         returns a dict of those; or give a mapping from the modes' names to such functions.
     inputs
         By name: numbers, DataArrays, distributions, frozen ``scipy.stats`` distributions or
-        OpenTURNS marginals. A `formula` is a quantity derived from other inputs. The grid is the
-        broadcast of every DataArray among them.
+        OpenTURNS marginals. A `formula`, or a function in `derived`, is a quantity computed from
+        other inputs. The grid is the broadcast of every DataArray among them.
     system
         How modes combine: ``"series"`` fails when any does, ``"parallel"`` when all do.
         Cut sets, as in ``[["a", "b"], ["c"]]``, fail when all the modes of any one set do, and
@@ -57,6 +59,9 @@ class Problem:
         An OpenTURNS copula over the random inputs, in the order of `inputs`.
     vectorized
         If False, the function is called with floats, one point at a time.
+    units
+        The units of some inputs, as in ``{"fy": "MPa"}``, for the result and the report. Nothing
+        is converted, but units that differ from a model's or a source's get a warning.
 
     Examples
     --------
@@ -79,6 +84,7 @@ class Problem:
         correlation: Mapping[tuple[str, str], Parameter] | ArrayLike | None = None,
         copula: Any = None,
         vectorized: bool = True,
+        units: Mapping[str, str] | None = None,
     ) -> None:
         if not isinstance(inputs, Mapping):
             raise InputError("inputs must be a dict from argument names to values.")
@@ -100,7 +106,12 @@ class Problem:
         self._grid = self._new_grid()
         self._bare = self._new_space()
         central = self._central()
-        doubts = [doubt for mode in self._bare.modes for doubt in check_range(mode, central)]
+        deriving = [self._bind(name, f) for name, f in self._computed.functions.items()]
+        doubts = [x for mode in (*deriving, *self._bare.modes) for x in check_range(mode, central)]
+        self._units = checked_units(units, inputs)
+        doubts += doubts_about_units(x for x in self._unit_claims() if x[0] in inputs)
+        if not self._correlation and copula is None:
+            doubts += doubts_about_independence({n: self._inputs[n] for n in self._plain_variables})
         doubts += doubts_about_pairs(self._correlation, self._inputs)
         # Only such a system needs the modes now, which may take a call of the model.
         if is_redundant(system) and self._system:
@@ -138,6 +149,7 @@ class Problem:
             correlation=self._correlation,
             copula=self._copula,
             vectorized=self._vectorized,
+            units=self._units,
         )
 
     def sel(self, /, **labels: Any) -> Self:
@@ -178,17 +190,7 @@ class Problem:
         return failure_event(function)
 
     def __repr__(self) -> str:
-        # Showing a problem must not run its model.
-        is_known = isinstance(self._limit_state, Mapping) or bool(self._called)
-        system = self._system if is_known else None
-        title = ", ".join(self._mode_names if is_known else []) or _name(self._limit_state)
-        axes = " × ".join(f"{dim} ({length})" for dim, length in self.sizes.items())
-        link = " in " if isinstance(system, str) else "; "
-        lines = [f"Problem: {title}" + (f"{link}{system}" if system else "")]
-        lines.append(f"  cells: {axes or 1}")
-        lines += [f"  {name} = {text}" for name, text in self._input_texts().items()]
-        lines += [f"  {text}" for text in self._dependence_texts()]
-        return "\n".join(lines)
+        return summary(self)
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
@@ -235,7 +237,7 @@ class Problem:
     @property
     def _constants(self) -> list[str]:
         """The names of the inputs that are numbers or axes."""
-        return [n for n, x in self._inputs.items() if not isinstance(x, Distribution | Formula)]
+        return [n for n, x in self._inputs.items() if not isinstance(x, Distribution | Derived)]
 
     @property
     def _plain_variables(self) -> list[str]:
@@ -257,7 +259,7 @@ class Problem:
         for name, value in self._inputs.items():
             if isinstance(value, Distribution):
                 parameters |= {f"the {key} of '{name}'": p for key, p in value._stated.items()}
-            elif not isinstance(value, Formula):
+            elif not isinstance(value, Derived):
                 parameters[f"input '{name}'"] = value
         parameters |= {f"the correlation {pair}": rho for pair, rho in self._correlation.items()}
         return Grid(parameters)
@@ -316,26 +318,10 @@ class Problem:
             space = space.entries()[self._entry_names.index(mode)]
         return space.take(np.array([self._grid.cell(labels)]))
 
-    def _input_texts(self) -> dict[str, str]:
-        constants = self._constants
-        return {
-            name: show_parameter(value) if name in constants else repr(value)
-            for name, value in self._stated.items()
-        }
-
-    def _dependence_texts(self) -> list[str]:
-        texts = [
-            f"correlation({a}, {b}) = {show_parameter(rho)}"
-            for (a, b), rho in self._correlation.items()
-        ]
-        if self._copula is not None:
-            texts.append(f"copula = {' '.join(str(self._copula).split())}")
-        return texts + self._computed.dependence_texts()
+    def _unit_claims(self) -> list[tuple[str, str, str]]:
+        functions = [*self._computed.functions.values(), *self._functions.values()]
+        return list(unit_claims(functions, self._inputs, self._units))
 
 
 def _margin_in_order(space: Space, order: Any, u: Array) -> Array:
     return space.margin(u[order], "raise")
-
-
-def _name(function: object) -> str:
-    return str(getattr(function, "__name__", type(function).__name__))

@@ -13,10 +13,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._errors import BetasurfWarning, InputError, check_choice
-from .._time import year_length
+from .._time import show_years, year_length
 from .._types import Array, Indices
 from .axis_values import JUST_AFTER, tied_to_axis
 from .given_inputs import refuse_outlasting, refuse_unclear_renewal
+from .input_records import dated_loads
 from .problem import Problem
 from .process import Process, positive_time
 from .process_grid import (
@@ -165,8 +166,11 @@ class Renewal:
             )
 
 
-def read_renewal(problem: Problem, over: str, renewed: Any) -> Renewal:
-    """Check a list of names, or a mapping to durations and processes, against a problem."""
+def read_renewal(problem: Problem, over: str, renewed: Any, survived: bool = False) -> Renewal:
+    """Check a list of names, or a mapping to durations and processes, against a problem.
+
+    The loads are those of the `survived` past, or else those that the structure has yet to meet.
+    """
     check_choice("axis for over:", over, problem.sizes)
     coordinate = problem._grid.coords[over]
     if coordinate.dtype.kind not in "fiu":
@@ -192,6 +196,7 @@ def read_renewal(problem: Problem, over: str, renewed: Any) -> Renewal:
     year = year_length(coordinate.attrs.get("units"))
     renewal = Renewal(over, axis, year, names, durations, processes, doubts)
     _refuse_coarse_table(problem, renewal)
+    _refuse_other_periods(problem, renewal, survived)
     return renewal
 
 
@@ -234,6 +239,33 @@ def _refuse_coarse_table(problem: Problem, renewal: Renewal) -> None:
                 f"but '{tied[0]}' is known only at the values of that axis. Make the axis that "
                 f"fine, or let g compute '{tied[0]}' from {over}."
             )
+
+
+def _refuse_other_periods(problem: Problem, renewal: Renewal, survived: bool) -> None:
+    """A sourced load is a maximum over its own period, and stands for no other."""
+    for name, load in dated_loads(problem.inputs).items():
+        period = float(np.min(load.period))
+        stated = f"The load '{name}' has a period of {show_years(period)}"
+        if renewal.year is None:
+            raise InputError(
+                f"{stated}, which cannot be measured along '{renewal.over}'. Give that axis units "
+                "of time, or mark the load as accompanying."
+            )
+        own = f"renewed={{'{name}': {period * renewal.year:g}}}"
+        if name not in renewal.names:
+            if survived or period * renewal.year * (1 + _ROUNDING) < renewal.axis[-1]:
+                raise InputError(f"{stated}, and is not renewed. Renew it: {own}.")
+        elif name in renewal.continuous or (length := _length(renewal, name)) is None:
+            raise InputError(f"{stated}, so each value must last that long: {own}.")
+        elif not np.allclose(load.period, years := length / renewal.year):
+            other = f"Give the typical load years={years:g}, or write" * (years >= load.shortest)
+            raise InputError(
+                f"{stated}, and is renewed every {show_years(years)}. {other or 'Write'} {own}."
+            )
+
+
+def _length(renewal: Renewal, name: str) -> float | None:
+    return renewal.durations.get(name, renewal.step if renewal.is_even else None)
 
 
 def _refuse_overlapping_dependence(problem: Problem, durations: Mapping[str, float]) -> None:

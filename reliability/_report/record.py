@@ -104,6 +104,8 @@ def provenance(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
             f"{key} = {_option(x)}" for key, x in own.items() if x is not None and key != "evidence"
         ]
         rows.append([show_method(method), ", ".join(given) or "defaults"])
+    if source := result.attrs.get("target_source"):
+        rows.append(["target", source])
     rows.append(["seed", str(result.attrs.get("seed", "none, as nothing was sampled"))])
     if versions := stored(result, "versions", {}):
         rows.append(["versions", ", ".join(f"{name} {x}" for name, x in versions.items())])

@@ -14,6 +14,8 @@ from scipy import special
 from .._errors import BetasurfWarning, InputError
 from .._problem.copula_map import TRUSTED_BETA
 from .._problem.dependence import CopulaDependence
+from .._problem.display import dependence_texts, input_texts
+from .._problem.input_records import citation_texts, load_periods
 from .._problem.problem import Problem
 from .._status import Route, Status, warn_of_status
 from .._types import Fields
@@ -98,17 +100,13 @@ def describe(
     problem: Problem, method: str, options: Mapping[str, Any], seed: int | None = None
 ) -> dict[str, Any]:
     """The attributes of a result. They hold nothing that varies between two runs with one seed."""
-    units = {
-        name: entry[0]
-        for mode in problem._space.modes
-        for name, entry in getattr(mode.function, "glossary", {}).items()
-    }
+    units = {name: units for name, units, _ in problem._unit_claims()}
     attrs: dict[str, Any] = {
         "method": method,
         "options": json.dumps(options),
-        "inputs": json.dumps(problem._input_texts(), ensure_ascii=False),
+        "inputs": json.dumps(input_texts(problem), ensure_ascii=False),
         "input_units": json.dumps(units, ensure_ascii=False),
-        "dependence": json.dumps(problem._dependence_texts(), ensure_ascii=False),
+        "dependence": json.dumps(dependence_texts(problem), ensure_ascii=False),
         "system": str(problem._system or "none"),
         "warnings": json.dumps(
             problem._doubts + (problem._return_doubts or []), ensure_ascii=False
@@ -118,6 +116,11 @@ def describe(
     }
     if formulas := _formulas(problem._limit_state):
         attrs["formula"] = json.dumps(formulas, ensure_ascii=False)
+    sourced = {
+        "basis": citation_texts(problem.inputs),
+        "load_periods": load_periods(problem.inputs),
+    }
+    attrs |= {name: json.dumps(x, ensure_ascii=False) for name, x in sourced.items() if x}
     if seed is not None:
         attrs["seed"] = seed if seed < 2**63 else str(seed)
     return attrs
@@ -149,12 +152,23 @@ def build_result(
     fields, shapes = by_input(problem, fields)
     result = labelled(problem, {"pf": pf, "beta": beta} | fields).assign(shapes)
     result.attrs = describe(problem, method, options, seed)
-    if method != "fosm" and (doubt := _beyond_the_copula(problem, beta)):
+    if doubt := _lent_moments(problem) if method == "fosm" else _beyond_the_copula(problem, beta):
         noted = [*json.loads(result.attrs["warnings"]), doubt]
         result.attrs["warnings"] = json.dumps(noted, ensure_ascii=False)
         warnings.warn(doubt, BetasurfWarning, stacklevel=3)
     warn_of_status(result, stacklevel=3)
     return result
+
+
+def _lent_moments(problem: Problem) -> str:
+    laws = {name: problem.inputs[name] for name in problem.variables}
+    names = [f"'{name}'" for name, x in laws.items() if getattr(x, "marginal", x)._stand_in]
+    if not names:
+        return ""
+    return (
+        f"FOSM takes {' and '.join(names)} as lognormal, since a predictive lognormal has no finite "
+        "mean or std. It misses the heavy tails, so its β is too high."
+    )
 
 
 def _beyond_the_copula(problem: Problem, beta: Any) -> str | None:

@@ -43,7 +43,7 @@ def read_points(data: Any, document: Document, *key: str) -> Any:
     """A field's positions along one direction, which are written like an axis."""
     with document.at(*key):
         spec = _spec(data, document, *key)
-        if spec.labels is not None:
+        if spec.labels is not None or any(isinstance(x, str) for x in spec.values or ()):
             raise InputError("A field's points have no labels. Remove them.")
         return _axis("points", spec, _length("points", spec)).values
 
@@ -76,6 +76,8 @@ def _length(name: str, spec: Any) -> int:
 
 def _axis(name: str, spec: AxisSpec, length: int) -> xr.DataArray:
     values: Any = _range(spec, length) if spec.values is None else spec.values
+    if isinstance(values[0], str) and (spec.labels or spec.scale == "log"):
+        raise InputError("Values in quotes are text, and take no labels or scale. Remove one.")
     if spec.scale == "log" and (spec.step is not None or min(values) <= 0):
         raise InputError("A log axis needs values above zero, and num in place of step.")
     if spec.labels is not None:

@@ -7,12 +7,12 @@ from pydantic import Field
 
 from ..._analysis.fit import fit
 from ..._analysis.fit_record import as_record
+from ..._errors import canonical
 from ..._files.censored import CensoredReadings
 from ..._files.readings import read_readings
 from ..._inputs.base import Distribution
 from ..._inputs.distributions import FAMILIES
 from ..._types import Array
-from .parsing import canonical
 from .schema import Section
 from .sources import Sources
 

@@ -5,21 +5,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, check_choice
+from ..._errors import InputError, canonical, check_choice
 from ..._inputs.base import Distribution
 from ..._problem.computed_inputs import ComputedInputs
 from ..._problem.correlation import refuse_computed
+from ..._sourced.typical import typical_correlation
 from .document import Document
 from .names import Names
-from .parsing import canonical, parse
+from .parsing import parse
 from .schema import CopulaSpec, MatrixSpec, StudySpec
 
 _COPULAS = {"clayton": "ClaytonCopula", "frank": "FrankCopula", "gumbel": "GumbelCopula"}
 
 
-def read_correlation(spec: StudySpec, names: Names, document: Document) -> Any:
+def read_correlation(
+    spec: StudySpec, names: Names, values: dict[str, Any], document: Document
+) -> Any:
     """Pairs, or a matrix that carries its inputs' names."""
     rows = spec.correlation
+    if isinstance(rows, str):
+        if rows != "typical":
+            raise InputError(f'Write it as [["R", "S", 0.8]], or as "typical"; got "{rows}".')
+        # A caller's own inputs may have taken the place of those that were correlated.
+        if not (sourced := typical_correlation(values)) and not names.has_replacements:
+            raise InputError("No source correlates two of these inputs. Remove it, or give pairs.")
+        return sourced
     if isinstance(rows, dict):
         table = parse(MatrixSpec, rows, document, "correlation")
         return _matrix(table.matrix, table.inputs)

@@ -1,4 +1,4 @@
-"""A random input of a study: plain or fitted, the largest of n, conditional, or a field."""
+"""A random input of a study: plain, typical or fitted, the largest of n, conditional, or a field."""
 
 import inspect
 import math
@@ -9,22 +9,26 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..._errors import InputError
+from ..._errors import InputError, canonical
 from ..._inputs.base import Distribution
 from ..._inputs.conditional import Conditional
 from ..._inputs.discrete import Discrete
 from ..._inputs.distributions import FAMILIES
 from ..._inputs.maximum import maximum
 from ..._inputs.parameters import as_parameter
+from ..._inputs.predictive import PredictiveLognormal, PredictiveNormal
 from ..._inputs.random_field import MOST_POINTS, RandomField
 from ..._user_model.formula import Formula, keyword_signature
 from .axes import read_points
 from .document import Document
 from .names import Names
-from .parsing import canonical
 from .schema import DistributionSpec, RandomSpec
 
-DISTRIBUTIONS: dict[str, type[Distribution]] = FAMILIES | {"discrete": Discrete}
+DISTRIBUTIONS: dict[str, type[Distribution]] = FAMILIES | {
+    "discrete": Discrete,
+    "predictive_normal": PredictiveNormal,
+    "predictive_lognormal": PredictiveLognormal,
+}
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ class Named:
 class Law:
     """A distribution as a function of the inputs that its parameters name."""
 
-    base: type[Distribution] | Distribution
+    base: Callable[..., Distribution] | Distribution
     parameters: dict[str, Any]
 
     @property
@@ -77,7 +81,7 @@ class Law:
 
         parameters = self.mapped(evaluated).parameters
         count = parameters.pop("maximum_of", None)
-        one = self.base(**parameters) if isinstance(self.base, type) else self.base
+        one = self.base(**parameters) if callable(self.base) else self.base
         return one if count is None else maximum(one, count)
 
     def __repr__(self) -> str:
@@ -87,7 +91,7 @@ class Law:
             f"{key}=[{', '.join(x)}]" if isinstance(x, list) else f"{key}={x}"
             for key, x in parameters.items()
         )
-        one = f"{self.base.__name__}({listed})" if isinstance(self.base, type) else repr(self.base)
+        one = f"{self.base.__name__}({listed})" if callable(self.base) else repr(self.base)
         return one if count is None else f"maximum({one}, {count})"
 
 

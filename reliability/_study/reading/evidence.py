@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..._errors import canonical
 from ..._problem.evidence import Evidence, Measurement, ProofLoad, Survival, evidence_items
 from ..._problem.evidence_binding import BoundEvidence
 from ..._problem.problem import Problem
@@ -10,7 +11,7 @@ from . import schema
 from .data_files import ReadingsSpec, readings
 from .document import Document
 from .functions import Functions
-from .parsing import canonical, parse
+from .parsing import parse
 
 _KINDS = ("measurement", "proof_load", "survival")
 

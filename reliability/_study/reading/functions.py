@@ -7,7 +7,6 @@ from typing import Any
 
 from ..._errors import InputError
 from ..._types import Function
-from ..._user_model.arguments import named_parameters
 from ..._user_model.formula import Formula
 from .document import Document, Key
 from .names import Names
@@ -39,9 +38,7 @@ class Functions:
             if isinstance(found, Mapping) and (not found or "system" in found):
                 raise InputError("Give at least one mode, and name none of them 'system'.")
             for function in modes_of(found):
-                parameters = named_parameters("The limit state", function).values()
-                named = (p for p in parameters if p.kind is not p.VAR_KEYWORD)
-                self.names.imply(tuple(p.name for p in named if p.default is p.empty))
+                self.names.imply_required(function)
         return found  # type: ignore[no-any-return]
 
     def quantity(self, text: str, *key: str | int) -> Function:

@@ -12,14 +12,16 @@ from ..._inputs.parameters import as_parameter
 from ..._inputs.random_field import RandomField
 from ..._types import Function
 from ..._user_model.arguments import refuse_unused, unused_input
+from ..._user_model.derived import Derived, derived
 from ..._user_model.formula import Formula
 from .data_files import FittedSpec, fitted_input
 from .distributions import Law, Named, random_input, stated_law
 from .document import Document, Key
 from .names import Names, mentioned
 from .parsing import TOP_LEVEL_KEYS, misplaced, parse
-from .schema import ConstantSpec, DistributionSpec, RandomSpec, StudySpec
+from .schema import ConstantSpec, DistributionSpec, FunctionSpec, RandomSpec, StudySpec
 from .sources import Sources
+from .typical_inputs import typical_law
 from .warning_notes import noting_warnings
 
 _REPLACED = "given by the caller, in place of the study file's"
@@ -28,7 +30,7 @@ _REPLACED = "given by the caller, in place of the study file's"
 def checked_replacements(inputs: Mapping[str, Any] | None) -> dict[str, Any]:
     if not isinstance(inputs, Mapping | None):
         raise InputError(f"inputs must be a dict from names to values; got {inputs!r}.")
-    return {n: x if isinstance(x, Formula) else as_input(n, x) for n, x in (inputs or {}).items()}
+    return {n: x if isinstance(x, Derived) else as_input(n, x) for n, x in (inputs or {}).items()}
 
 
 @dataclass
@@ -90,12 +92,12 @@ class Inputs:
             if isinstance(function, Formula) and unused_input(self._takers(modes), function.names):
                 self.values[label] = function
         stated = [name for name in self.names.stated if name in self.values]
-        derived = [name for name in stated if isinstance(self.values[name], Formula)]
-        plain = [name for name in stated if name not in derived]
+        computed = [name for name in stated if isinstance(self.values[name], Derived)]
+        plain = [name for name in stated if name not in computed]
         if (unused := unused_input(self._takers(modes), plain)) is not None:
             with self.at(unused):
-                refuse_unused(self._takers(modes), [*plain, *derived])
-        if (unused := unused_input(self._takers(users), derived)) is not None:
+                refuse_unused(self._takers(modes), [*plain, *computed])
+        if (unused := unused_input(self._takers(users), computed)) is not None:
             with self.at(unused):
                 raise InputError(f"Nothing uses '{unused}'. Name it in a formula, or remove it.")
         for name in sorted(self.names.idle):
@@ -104,7 +106,7 @@ class Inputs:
     def fields(self) -> dict[str, int]:
         """The number of points of each field, and of each derived quantity that keeps them."""
         fields = {n: len(x.points) for n, x in self.values.items() if isinstance(x, RandomField)}
-        formulas = {name: x for name, x in self.values.items() if isinstance(x, Formula)}
+        formulas = {name: x for name, x in self.values.items() if isinstance(x, Derived)}
         while more := {
             name: fields[kept[0]]
             for name, x in formulas.items()
@@ -145,24 +147,33 @@ class Inputs:
         self.basis[name] = "; ".join(filter(None, [source, stated]))
 
     def _derived(self, name: str, entry: dict[str, Any]) -> Any:
-        if entry.keys() & {"dist", "file"}:
+        if entry.keys() & {"dist", "file", "typical"}:
             raise InputError("A random input belongs under [inputs]. Move it there.")
         if name in self.spec.axes:
             raise InputError(f"'{name}' is an axis too. Rename one of them.")
-        value = parse(ConstantSpec, entry, self.document, "derived", name).value
+        place = (self.document, "derived", name)
+        if "function" in entry:
+            function = self.sources.function(parse(FunctionSpec, entry, *place).function)
+            self.names.imply_required(function)
+            return derived(function)
+        value = parse(ConstantSpec, entry, *place, also=["function"]).value
         if not isinstance(value, str):
             return as_parameter("The value", value)
         return self.names.quantity(value)
 
     def _value(self, name: str, entry: dict[str, Any]) -> Any:
         place = (self.document, "inputs", name)
-        if "value" in entry and "file" not in entry and "dist" not in entry:
+        if "function" in entry:
+            raise InputError("A quantity from a function belongs under [derived]. Move it there.")
+        if "value" in entry and not entry.keys() & {"file", "dist", "typical"}:
             value = self.names.parameter(parse(ConstantSpec, entry, *place).value, name)
             return value if isinstance(value, Formula) else as_parameter("The value", value)
         shared = {key: x for key, x in entry.items() if key in RandomSpec.model_fields}
         own = {key: x for key, x in entry.items() if key not in shared}
-        also = ["file", "value", *RandomSpec.model_fields]
-        if "file" in entry:
+        also = ["file", "value", "typical", *RandomSpec.model_fields]
+        if "typical" in entry:
+            law = typical_law(own, self.names.sweeps)
+        elif "file" in entry:
             spec = parse(FittedSpec, own, *place, also=also)
             fitted, self.fits[name] = fitted_input(spec, self.sources)
             law = Law(fitted, {})

@@ -11,12 +11,14 @@ import xarray as xr
 
 from ..._errors import InputError
 from ..._inputs.parameters import Parameter, shared_axes
+from ..._types import Function
+from ..._user_model.arguments import named_parameters
 from ..._user_model.formula import Formula
 from ..._user_model.formula.operations import NAMES
 from .schema import StudySpec
 from .sweeps import Sweeps
 
-_NOT_FORMULAS = ("dist", "basis", "kernel")
+_NOT_FORMULAS = ("dist", "typical", "function", "basis", "kernel")
 
 
 def mentioned(entry: Any) -> Iterator[str]:
@@ -51,7 +53,7 @@ class Names:
 
     def __init__(self, spec: StudySpec, sweeps: Sweeps, replaced: Mapping[str, Any]) -> None:
         self.implied: dict[str, Parameter] = {}
-        self._sweeps, self._table = sweeps, sweeps.table
+        self.sweeps, self._table = sweeps, sweeps.table
         self._swept = [*spec.axes, *(self._table.columns if self._table else ())]
         entries = spec.inputs | spec.derived
         self._homonyms = {
@@ -63,6 +65,7 @@ class Names:
         self._fixed = {n: x for n, x in in_place.items() if isinstance(x, float | xr.DataArray)}
         self._made_random = in_place.keys() - self._fixed.keys()
         self.stated = list(entries | {n: x for n, x in replaced.items() if n not in self._fixed})
+        self.has_replacements = bool(replaced)
         self.idle = self._fixed.keys() - entries.keys()
 
     def formula(self, text: str) -> Formula:
@@ -80,6 +83,12 @@ class Names:
         for name in names:
             if name in self._swept and name not in self.stated:
                 self.implied[name] = self._lookup(name)
+
+    def imply_required(self, function: Function) -> None:
+        """As `imply`, for the arguments that a function cannot do without."""
+        parameters = named_parameters("The limit state", function).values()
+        named = (p for p in parameters if p.kind is not p.VAR_KEYWORD)
+        self.imply(tuple(p.name for p in named if p.default is p.empty))
 
     def parameter(self, value: Any, owner: str = "") -> Any:
         """A number or a swept array if no input is named, and otherwise a Formula.
@@ -115,7 +124,7 @@ class Names:
 
     def _lookup(self, name: str) -> Parameter:
         self.idle.discard(name)
-        return self._fixed[name] if name in self._fixed else self._sweeps.lookup(name)
+        return self._fixed[name] if name in self._fixed else self.sweeps.lookup(name)
 
     def _parsed(self, text: str) -> Formula:
         try:
@@ -123,7 +132,7 @@ class Names:
         except InputError:
             # A misspelt header or a number with units is no attempt at a formula.
             if not re.search(r"[-+*/^(]", text) or get_close_matches(text, self._swept, 1, 0.85):
-                self._sweeps.lookup(text)
+                self.sweeps.lookup(text)
             raise
 
     def _checked(self, formula: Formula) -> Formula:

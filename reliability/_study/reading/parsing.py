@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError, create_model
 
-from ..._errors import InputError, check_choice, suggest
+from ..._errors import suggest
 from ..._methods.compare import METHODS, option_names
 from .document import Document
 from .schema import Section, StudySpec
@@ -97,17 +97,3 @@ def _expected(problems: Sequence[Any]) -> str:
 def _wanted(problem: Any) -> str:
     own = problem["msg"].removeprefix("Input should be ").replace("greater", "a number greater")
     return _TYPE_NAMES.get(problem["type"], str(own))
-
-
-def spelling(name: str) -> str:
-    """A name without its letter case, spaces, hyphens and accents."""
-    return "".join(filter(str.isalnum, name.casefold().replace("é", "e")))
-
-
-def canonical(what: str, name: Any, valid: Iterable[str]) -> str:
-    """The valid name that this one spells."""
-    if not isinstance(name, str):
-        raise InputError(f"The {what} must be given as text: one of {', '.join(valid)}.")
-    found = next((option for option in valid if spelling(option) == spelling(name)), name)
-    check_choice(what, found, valid)
-    return found

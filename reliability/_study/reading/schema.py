@@ -15,7 +15,7 @@ class Section(BaseModel):
 
 
 class AxisSpec(Section):
-    values: list[float | int] | None = None
+    values: list[float | int] | list[str] | None = None
     labels: list[str] | None = None
     start: float | int | None = None
     stop: float | int | None = None
@@ -27,6 +27,11 @@ class AxisSpec(Section):
 
 class ConstantSpec(Section):
     value: float | bool | str
+    basis: str | None = None
+
+
+class FunctionSpec(Section):
+    function: str
     basis: str | None = None
 
 
@@ -43,6 +48,10 @@ class DistributionSpec(Section):
     fractile: list[float | str] | None = None
     values: list[float | str] | None = None
     probabilities: list[float | str] | None = None
+    results: list[float] | None = None
+    log_mean: float | str | None = None
+    log_std: float | str | None = None
+    n: int | None = None
     basis: str | None = None
 
 
@@ -131,12 +140,13 @@ class StudySpec(Section):
     methods: list[str] | str = ["fosm", "form", "monte_carlo"]
     seed: Annotated[int, Field(ge=0)] | None = None
     target_beta: float | dict[str, Any] | None = None
-    correlation: list[list[float | str]] | dict[str, Any] = []
+    correlation: list[list[float | str]] | dict[str, Any] | str = []
     copula: dict[str, Any] | None = None
     axes: dict[str, Any] = {}
     table: dict[str, Any] | None = None
     inputs: dict[str, Any]
     derived: dict[str, Any] = {}
+    units: dict[str, str] = {}
     evidence: list[dict[str, Any]] = []
     service_life: dict[str, Any] | None = None
     design: dict[str, Any] | None = None
@@ -151,6 +161,9 @@ class TargetSpec(Section):
     beta: float | None = None
     years: float = 50
     limit_state: str = "ultimate"
+    source: str | None = None
+    cost: str | None = None
+    level: str | None = None
 
 
 class CopulaSpec(Section):

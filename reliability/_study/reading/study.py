@@ -7,11 +7,13 @@ from typing import Any
 
 from ..._analysis.checks import check_target, dated_target
 from ..._analysis.targets import target_beta
-from ..._errors import InputError
+from ..._errors import InputError, canonical, spelling
 from ..._methods.compare import METHODS
 from ..._problem.evidence import Measurement, Survival
+from ..._problem.input_records import checked_units, load_periods
 from ..._problem.problem import Problem
 from ..._problem.systems import check_system
+from ..._time import period_misfit, years_of
 from .catalogue import find_study
 from .dependence import read_copula, read_correlation
 from .document import Document, Key
@@ -19,7 +21,7 @@ from .evidence import check_evidence, read_evidence, read_renewed
 from .functions import Functions, modes_of
 from .inputs import Inputs, checked_replacements
 from .names import Names, named_columns
-from .parsing import canonical, options_schema, parse, spelling
+from .parsing import options_schema, parse
 from .schema import StudySpec, TargetSpec
 from .sources import Sources
 from .sweeps import Sweeps
@@ -55,7 +57,7 @@ class Study:
         self.inputs.refuse_misplaced(modes_of(limit_state))
         self.inputs.read()
         with document.at("correlation"):
-            correlation = read_correlation(spec, names, document)
+            correlation = read_correlation(spec, names, self.inputs.values, document)
         self._evidence = read_evidence(spec.evidence, functions)
         self.design_check = None
         if spec.design_check is not None:
@@ -72,6 +74,7 @@ class Study:
         methods = self._methods()
         check_evidence(self._evidence, self.problem, document)
         self.plan = {name: self._options(name) for name in methods}
+        self._check_load_periods()
 
     @property
     def title(self) -> str:
@@ -97,6 +100,10 @@ class Study:
     def _problem(self, limit_state: Any, correlation: Any) -> Problem:
         document, spec, values = self.document, self.spec, self.inputs.values
         options: dict[str, Any] = {"vectorized": spec.vectorized, "correlation": correlation}
+        with document.at("units"):
+            # A caller's value may have made an input needless.
+            kept = {n: x for n, x in spec.units.items() if n in values or not self.replaced}
+            options["units"] = checked_units(kept, values)
         with document.at("system"):
             system: Any = spec.system
             if isinstance(system, str):
@@ -123,16 +130,24 @@ class Study:
         given = self.spec.target_beta
         if isinstance(given, dict):
             spec: Any = parse(TargetSpec, given, self.document, "target_beta")
-            if (spec.beta is None) == (spec.consequence_class is None):
-                raise InputError("Give either consequence_class, or beta with its years.")
+            if (spec.beta is None) == (spec.consequence_class is None and spec.source is None):
+                raise InputError("Give either consequence_class or source, or beta with its years.")
             if spec.beta is not None:
                 if spec.model_fields_set != {"beta", "years"}:
                     raise InputError("Give beta with its period alone: { beta = 4.2, years = 1 }.")
                 return dated_target(spec.beta, spec.years)
-            return target_beta(spec.consequence_class, spec.years, limit_state=spec.limit_state)
+            return target_beta(**spec.model_dump(exclude_unset=True))
         if given is not None:
             check_target(given)
         return given
+
+    def _check_load_periods(self) -> None:
+        """Where loads are renewed, the methods hold their periods against their durations."""
+        renews = any(x.get("renewed") for x in (*self.plan.values(), *self.spec.evidence))
+        if not renews and (years := years_of(self.target_beta)):
+            for name, periods in load_periods(self.problem.inputs).items():
+                if misfit := period_misfit(name, periods, years):
+                    raise self.document.error(self.inputs.key(name), misfit)
 
     def _methods(self) -> list[str]:
         listed = self.spec.methods

@@ -65,11 +65,27 @@ class Sweeps:
                 self._open_table(parse(TableSpec, spec.table, document, "table"), sources, wanted)
         self.dims = [*map(str, () if self._rows is None else self._rows.dims), *self._axes]
 
+    def has(self, name: str) -> bool:
+        return name in self._axes or bool(self.table and self.table.has(name))
+
+    def texts(self, name: str) -> xr.DataArray:
+        """As `lookup`, where the values may be text."""
+        if name in self._axes or self.table is None or self._rows is None:
+            self._used.add(name)
+            return self._axes[name]
+        self._used.add(self.dims[0])
+        return xr.DataArray(self.table.labels(name), self._rows.coords, self._rows.dims)
+
     def lookup(self, name: str) -> xr.DataArray:
-        """The axis or column of this name."""
+        """The numbers of the axis or column of this name."""
         if name in self._axes:
             if self.table and name in self.table.columns:
                 raise InputError(f"'{name}' is both an axis and a column of the table. Rename one.")
+            if self._axes[name].dtype.kind == "U":
+                raise InputError(
+                    f"The axis '{name}' holds text, and a number is needed here. Write its values "
+                    "without quotes, and any names as labels."
+                )
             self._used.add(name)
             return self._axes[name]
         if self.table and self.table.has(name):

@@ -19,6 +19,7 @@ from ..._files.paths import as_path
 from ..._inputs.parameters import Parameter, show_parameter
 from ..._methods.compare import join_methods, run_method
 from ..._methods.options import prepare
+from ..._problem.input_records import citation_texts
 from ..._status import warn_of_status
 from ..reading.catalogue import find_study
 from ..reading.document import Document
@@ -149,9 +150,13 @@ def _check_methods(study: Study) -> None:
 def _described(
     result: xr.Dataset, study: Study, notes: list[str], columns: Variables
 ) -> xr.Dataset:
+    cited = citation_texts(study.problem.inputs)
     lists = {
         "warnings": notes,
-        "basis": study.inputs.basis,
+        "basis": {
+            name: "; ".join(filter(None, [cited.get(name), stated]))
+            for name, stated in study.inputs.basis.items()
+        },
         "fits": study.inputs.fits,
         "shown_columns": [name for name in study.sweeps.shown if name in columns],
     }

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError, suggest
+from ..derived import Derived
 from .operations import CONSTANTS, NAMES
 from .parser import Parser, no_field
 from .tokens import mistake
@@ -24,7 +25,7 @@ def keyword_signature(names: Iterable[str]) -> inspect.Signature:
     return inspect.Signature([_Argument(name) for name in dict.fromkeys(names)])
 
 
-class Formula:
+class Formula(Derived):
     """A function of the names in its `text`, which it takes by keyword. See `formula`."""
 
     def __init__(self, text: str) -> None:

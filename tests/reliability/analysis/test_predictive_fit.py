@@ -106,7 +106,7 @@ def test_methods_on_an_input_with_no_mean():
     assert bs.sweep(problem, ["R"]).beta.values[0] == pytest.approx(beta[1:], abs=1e-4)
     factor = bs.partial_factors(problem, {"R": 0.05}).partial_factor.item()
     assert factor == pytest.approx(np.exp(law.ppf(0.05)) / 15, rel=1e-4)
-    with pytest.raises(bs.InputError, match="no finite mean"):
+    with pytest.warns(bs.BetasurfWarning, match="no finite mean"):
         bs.fosm(problem)
 
 

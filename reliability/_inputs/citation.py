@@ -1,0 +1,25 @@
+"""Where a distribution's figures come from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Citation:
+    """`period` is the years over which a load is a maximum, or for which one value lasts.
+
+    `shortest` is the least period that the figure can be given. An `accompanying` load is meant to
+    have another period than its use. `remarks` say what is assumed, interpolated or converted.
+    """
+
+    name: str
+    source: str
+    mark: str
+    units: str | None = None
+    period: Any = None
+    shortest: float = 0.0
+    accompanying: bool = False
+    remarks: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return "; ".join([f"{self.name}, after {self.source} ({self.mark})", *self.remarks])

@@ -1,0 +1,1 @@
+"""Published statistics, as distributions that carry their source."""

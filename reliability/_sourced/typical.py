@@ -1,0 +1,163 @@
+"""A published figure as a distribution, and the correlations that its source gives."""
+
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._inputs.base import Distribution
+from .._inputs.citation import Citation
+from .._inputs.distributions import FAMILIES
+from .._inputs.maximum import maximum
+from .._inputs.parameters import as_parameter, require, shared_axes, show_parameter
+from .._inputs.poisson_maximum import PoissonMaximum
+from .._inputs.predictive import LogStudent
+from .catalogue import Figure, correlations, figure
+from .options import Choices, fitting_form
+
+_LAWS: dict[str, Any] = FAMILIES | {"log_student": LogStudent}
+_IN_PROPORTION = {"mean", "median", "nominal", "std", "low", "high"}
+
+
+def typical(name: str, /, **options: Any) -> Distribution:
+    """A distribution from published statistics, which carries its source.
+
+    The result is an ordinary distribution with the attributes `source`, `mark` ("primary" or
+    "second-hand"), `units` and, for a load, `period` in years. ``betasurf list typical`` shows the
+    names, and ``betasurf list NAME`` one figure's options. Any option may be an axis. Where a
+    source gives a range, you choose the value.
+
+    Parameters
+    ----------
+    name
+        Such as ``"jcss.steel.yield"``.
+    **options
+        The figure's own, and these. `scale` multiplies the variable, to change its units. `years`
+        converts a load to its maximum over that period. A load is refused where its period is not
+        the one for which it is renewed, or that of the target. ``accompanying=True`` lifts that
+        check, for a load that acts beside the leading one (Turkstra's rule).
+
+    Examples
+    --------
+    >>> fy = typical("jcss.steel.yield", nominal=355)
+    >>> round(fy.mean, 1), fy.units, fy.mark
+    (381.3, 'MPa', 'primary')
+    >>> typical("codecal.snow", years=1).period
+    1.0
+    """
+    entry = figure(name)
+    given = {key: x for key, x in options.items() if x is not None}
+    for key, x in given.items():
+        if isinstance(x, Distribution) or (isinstance(x, np.ndarray) and x.ndim):
+            raise InputError(
+                f"{name}'s {key} must be a number or an axis from bs.axis, and cannot be random."
+            )
+    common = {key: given.pop(key) for key in common_options(entry) if key in given}
+    form = fitting_form(name, entry.whole_forms(), given, list(common_options(entry)))
+    choices = Choices(name, form, given)
+    choices.settle()
+    remarks = choices.remarks + [f"assumed: {entry.assumed}"] * bool(entry.assumed)
+    parameters = {key: choices.evaluate(term) for key, term in form.law.items()}
+    if "scale" in common:
+        scale = _positive(name, "scale", common["scale"], parameters)
+        parameters = _scaled(parameters, scale)
+        remarks.append(f"scaled by {show_parameter(scale)}")
+    law, period = _LAWS[entry.dist](**parameters), None
+    if entry.period is not None:
+        own = choices.evaluate(entry.period)
+        years = _positive(name, "years", common.get("years"), parameters | {"period": own})
+        law, period = _over_years(name, entry, law, own, years)
+    if not isinstance(accompanying := common.get("accompanying", False), bool | np.bool_):
+        raise InputError(f"{name}'s accompanying must be true or false; got {accompanying!r}.")
+    law._citation = Citation(
+        name,
+        entry.source,
+        entry.mark,
+        None if "scale" in common else entry.units,
+        period,
+        entry.shortest,
+        bool(accompanying),
+        tuple(remarks),
+    )
+    return law  # type: ignore[no-any-return]
+
+
+def common_options(entry: Figure) -> dict[str, str]:
+    """What a figure takes besides its own options, with their meanings."""
+    options = {"scale": "multiplies the variable, as for other units"}
+    if entry.period is not None:
+        if "years" not in entry.options:
+            options["years"] = "converts the load to its maximum over this period"
+        options["accompanying"] = "true if the load's period is meant to differ from its use"
+    return options
+
+
+def typical_correlation(inputs: Mapping[str, Any]) -> dict[tuple[str, str], float]:
+    """The correlations that the sources give between these inputs, for a problem's `correlation`.
+
+    Only inputs from `typical` count. If two inputs are the same figure, as for two members, call
+    this for each member's inputs and join the results.
+
+    Examples
+    --------
+    >>> fy = typical("jcss.steel.yield", nominal=235)
+    >>> fu = typical("jcss.steel.ultimate", nominal_yield=235, steel="carbon")
+    >>> typical_correlation({"fy": fy, "fu": fu, "load": 100})
+    {('fy', 'fu'): 0.75}
+    """
+    if not isinstance(inputs, Mapping):
+        raise InputError(f"typical_correlation takes a dict of inputs by name; got {inputs!r}.")
+    pairs = sourced_pairs(inputs)
+    for first, second in combinations(dict.fromkeys(n for pair in pairs for n in pair), 2):
+        if (name := inputs[first]._citation.name) == inputs[second]._citation.name:
+            raise InputError(
+                f"'{first}' and '{second}' are both {name}, so it is unclear which inputs belong "
+                "to one piece of steel. State each piece's correlations on their own."
+            )
+    return pairs
+
+
+def sourced_pairs(inputs: Mapping[str, Any]) -> dict[tuple[str, str], float]:
+    names = {key: x._citation.name for key, x in inputs.items() if getattr(x, "_citation", None)}
+    known = correlations() if len(names) > 1 else {}
+    pairs = {(a, b): frozenset((names[a], names[b])) for a, b in combinations(names, 2)}
+    return {pair: known[figures] for pair, figures in pairs.items() if figures in known}
+
+
+def _positive(name: str, key: str, value: Any, beside: dict[str, Any]) -> Any:
+    if value is None:
+        return None
+    value = as_parameter(f"{name}'s {key}", value)
+    require(value > 0, value, f"{name}'s {key} must be above zero")
+    shared_axes({f"{name}'s {other}": x for other, x in (beside | {key: value}).items()})
+    return value
+
+
+def _scaled(parameters: dict[str, Any], scale: Any) -> dict[str, Any]:
+    scaled = {key: x * scale if key in _IN_PROPORTION else x for key, x in parameters.items()}
+    if "log_mean" in scaled:
+        scaled["log_mean"] = scaled["log_mean"] + np.log(scale)
+    return scaled
+
+
+def _over_years(
+    name: str, entry: Figure, law: Distribution, own: Any, years: Any
+) -> tuple[Distribution, Any]:
+    """The load's maximum over `years`, and its period. Without `years`, the source's own."""
+    if entry.arrivals == "pulses":
+        years = 1.0 if years is None else years
+        return PoissonMaximum(law, years / own, first=False), years
+    if years is None:
+        return law, own
+    if entry.arrivals == "renewals":
+        return PoissonMaximum(law, years / own, first=True), years
+    shortest = entry.shortest or own
+    require(
+        years >= shortest,
+        years,
+        f"{name} cannot be split into independent periods shorter than {shortest:g} "
+        f"year{'s' * (shortest != 1)}. Give that for years, and renew the load as often",
+    )
+    return (law if np.all(years == own) else maximum(law, years / own)), years
