@@ -7,7 +7,7 @@ import numpy as np
 from .._limit_state import Nominal
 from .._shared import first_outside, given_inputs, require_plausible
 
-_CONTENT = "% of cement mass"
+_CONTENT = "% of cement"
 _INVERSE_RESISTANCE = "1e-11 (m2/s)/(kg/m3)"
 
 # Only `time` and `cover` are also the girder's, so that one problem can hold both sets of inputs.
