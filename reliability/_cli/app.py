@@ -56,11 +56,13 @@ def run(
         raise SystemExit(130) from None
 
 
-@app.command("list", short_help="List the bundled studies and limit states.")
+@app.command("list", short_help="List the studies, limit states and typical inputs.")
 def list_(
-    name: Annotated[str | None, Argument(help="A model or limit state, to show in full.")] = None,
+    name: Annotated[
+        str | None, Argument(help="A model, limit state or typical input, to show in full.")
+    ] = None,
 ) -> None:
-    """List the bundled studies, and the built-in limit states with their inputs and units."""
+    """List the bundled studies, the built-in limit states, and the typical inputs."""
     from .listing import show_catalogue, show_inputs
 
     if name is None:
@@ -82,9 +84,9 @@ def new(
 
 @app.command()
 def validate(
-    model: Annotated[str | None, Argument(help="One model; by default all five.")] = None,
+    model: Annotated[str | None, Argument(help="One model; by default all.")] = None,
 ) -> None:
-    """Recompute the papers' printed tables. Exits with 1 on a mismatch that is no known erratum."""
+    """Check the models and the methods against known values. Exits with 1 on a mismatch."""
     from .validate import show_validation
 
     if not show_validation(model):

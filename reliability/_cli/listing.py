@@ -7,9 +7,11 @@ from typing import Any
 
 from .._errors import check_choice
 from .._judging.tables import TextTable
+from .._sourced.catalogue import figures
 from .._study.reading.catalogue import bundled_studies, limit_states, model_names
 from .._study.reading.document import Document
 from .terminal import say, show_table
+from .typical_listing import show_figure, show_figures
 
 
 def show_catalogue() -> None:
@@ -27,11 +29,19 @@ def show_catalogue() -> None:
             ", ".join(required), 80, initial_indent="    ", subsequent_indent="    "
         )
         say(listed.replace("\N{NO-BREAK SPACE}", " "), "dim")
+    say()
+    show_figures()
 
 
 def show_inputs(name: str) -> None:
     everything = _all_limit_states()
-    check_choice("model or limit state", name, [*model_names(), *everything])
+    groups = {key.rsplit(".", cut)[0] for key in figures() for cut in (1, 2)}
+    known = [*model_names(), "typical", *everything, *figures(), *sorted(groups)]
+    check_choice("model, limit state or typical input", name, known)
+    if name in figures():
+        show_figure(name)
+    elif name in (*groups, "typical"):
+        show_figures("" if name == "typical" else f"{name}.")
     for key, member in everything.items():
         if name in (key, key.partition(".")[0]):
             headings = ["input", "units", "default", "meaning"]

@@ -89,14 +89,14 @@ def _period_up_to_a_time(
     name = "annual" if years == 1 else f"{years:g}-year"
     sentence = (
         f"{stated}, and is held against the {name} β: failure in the "
-        f"{'year' if years == 1 else show_years(years)} up to each {loads.over}, given survival until "
-        f"then{start}."
+        f"{'year' if years == 1 else show_years(years)} up to each {loads.over}, given survival "
+        f"until then{start}."
     )
     doubt = ""
     if not is_recorded(result, loads, span):
         doubt = (
-            f"Some periods of {show_years(years)} begin between the values of '{loads.over}', where "
-            "p_f is interpolated. Use a finer axis, with the loads' durations in renewed."
+            f"Some periods of {show_years(years)} begin between the values of '{loads.over}', "
+            "where p_f is interpolated. Use a finer axis, with the loads' durations in renewed."
         )
     elif _spans_several(result, loads, span):
         sentence += " Each value of the axis stands for the worst year since the one before."

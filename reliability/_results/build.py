@@ -166,8 +166,8 @@ def _lent_moments(problem: Problem) -> str:
     if not names:
         return ""
     return (
-        f"FOSM takes {' and '.join(names)} as lognormal, since a predictive lognormal has no finite "
-        "mean or std. It misses the heavy tails, so its β is too high."
+        f"FOSM takes {' and '.join(names)} as lognormal, since a predictive lognormal has no "
+        "finite mean or std. That leaves out the heavy tails, which can lower β a great deal."
     )
 
 

@@ -1,4 +1,4 @@
-"""A random input of a study: plain, typical or fitted, the largest of n, conditional, or a field."""
+"""A random input of a study: a distribution, the largest of n, a conditional one, or a field."""
 
 import inspect
 import math
