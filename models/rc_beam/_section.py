@@ -58,13 +58,11 @@ def balanced_area(
 ) -> Array:
     """The most tension steel (mm²) that yields before the concrete crushes, with no other bars."""
     crushing_stress = CRUSHING_STRAIN * steel_modulus
-    block_share = block_ratio(fc) * crushing_stress / (crushing_stress + fy)
-    steel_per_concrete = BLOCK_STRESS * fc / fy
-    web = steel_per_concrete * width * block_share * depth
-    if (flange := overhang(width, flange_width, flange_thickness)) is None:
-        return web
-    compressed = np.minimum(block_share * depth, flange.thickness)
-    return web + steel_per_concrete * flange.width * compressed
+    block = block_ratio(fc) * crushing_stress / (crushing_stress + fy) * depth
+    compressed = width * block
+    if flange := overhang(width, flange_width, flange_thickness):
+        compressed = compressed + flange.width * np.minimum(block, flange.thickness)
+    return BLOCK_STRESS * fc / fy * compressed
 
 
 def moment_capacity(
