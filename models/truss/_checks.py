@@ -6,7 +6,8 @@ import numpy as np
 
 from .._limit_state import Nominal, Value, require, require_positive
 from .._shared import first_outside, require_plausible
-from ..corroded_plate._corrosion import FIRST_YEAR_LOSS, thickness_loss
+from ..corroded_plate._common_checks import doubt_rate
+from ..corroded_plate._corrosion import thickness_loss
 from ._glossary import IN_KGF_AND_CM, IN_N_AND_MM
 
 # Assumed: bounds that hold for any structural steel and rolled angle, and fail on a unit slip.
@@ -30,7 +31,6 @@ PLAUSIBLE_IN_N_AND_MM = {
     "thickness": (1.0, 100.0),
     "area": (10.0, 1e6),
 }
-LEAST_FIRST_YEAR_LOSS = 0.5
 # Assumed: a smaller share of the nominal area is corrosion, not rolling tolerance.
 LEAST_AREA_FACTOR = 0.95
 # Recalled, not confirmed: the advised greatest slenderness (E2), and the connector rule (E6.2).
@@ -164,14 +164,11 @@ def _doubt_column(nominal: Nominal, gross_area: Value) -> Iterator[str]:
 
 def _check_corrosion(nominal: Nominal, faces: Value, thickness: Value) -> Iterator[str]:
     require_positive(nominal, "first_year_loss", "time", "prior_exposure", or_zero=True)
-    rate = nominal["first_year_loss"]
-    most = FIRST_YEAR_LOSS["CX"][1]
-    if (stray := first_outside(rate, LEAST_FIRST_YEAR_LOSS, most, or_zero=True)) is not None:
-        yield (
-            f"'first_year_loss' is {stray:g}, which is unusual for steel in air; it is in µm, "
-            f"about 40 in class C3 and at most {most:g} in CX."
-        )
-    if np.any(thickness_loss(rate, faces, nominal["time"], nominal["prior_exposure"]) >= thickness):
+    yield from doubt_rate(nominal)
+    loss = thickness_loss(
+        nominal["first_year_loss"], faces, nominal["time"], nominal["prior_exposure"]
+    )
+    if np.any(loss >= thickness):
         yield "At its mean rate the member corrodes away within 'time', and then carries nothing."
 
 
