@@ -32,13 +32,20 @@ class Target(float):
         return type(self), (float(self), self.years, self.source)
 
 
+class DurabilityTarget(Target):
+    """A target for the start of corrosion, which is the same for any design life."""
+
+
 def years_of(target: float | None) -> float | None:
     return target.years if isinstance(target, Target) else None
 
 
 def period_attribute(target: float | None) -> dict[str, float]:
     """How a result records its target's period, which a file's plain number would lose."""
-    return {"target_years": target.years} if isinstance(target, Target) else {}
+    if not isinstance(target, Target):
+        return {}
+    durability = {"target_durability": 1} if isinstance(target, DurabilityTarget) else {}
+    return {"target_years": target.years, **durability}
 
 
 def period_misfit(name: str, periods: Sequence[float], years: float) -> str:

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -18,7 +19,7 @@ LAYERS = {
     ("_algorithms",): """batching systems moments design_points approximations sampling
         rare_events sampler_choice time_and_evidence openturns""",
     ("_study",): "reading running",
-    ("_user_model",): "formula",
+    ("_user_model",): "derived formula",
 }
 ENGINE = {
     path.relative_to(ROOT / "reliability").with_suffix("").parts: path
@@ -26,13 +27,16 @@ ENGINE = {
 }
 
 
+@cache
 def imports(path):
     """(level, module) of every import in a file."""
+    found = []
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom):
-            yield from ((node.level, node.module or alias.name) for alias in node.names)
+            found += [(node.level, node.module or alias.name) for alias in node.names]
         elif isinstance(node, ast.Import):
-            yield from ((0, alias.name) for alias in node.names)
+            found += [(0, alias.name) for alias in node.names]
+    return found
 
 
 def engine_imports(module):

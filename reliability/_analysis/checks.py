@@ -40,7 +40,7 @@ def dated_target(target_beta: Any, years: Any) -> float:
             f"The target is for {target_beta.years:g} years, and years={years:g}. Leave out years, "
             f"or take the target from bs.target_beta(..., years={years:g})."
         )
-    return Target(target_beta, float(years), getattr(target_beta, "source", ""))
+    return target_beta if isinstance(target_beta, Target) else Target(target_beta, float(years))
 
 
 def check_sweep(result: xr.Dataset, target: float, over: str) -> bool:

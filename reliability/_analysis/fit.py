@@ -265,7 +265,8 @@ def _predictive_note(best: Candidate) -> str:
     if math.isfinite(best.distribution.std):
         return f"{note} Its std is {best.distribution.std:.4g}."
     lacks = "std" if math.isfinite(best.distribution.mean) else "mean or std"
-    return f"{note} It has no finite {lacks}, so FOSM cannot use it. FORM and sampling can."
+    fosm = "FOSM misses its tails" if best.distribution._stand_in else "FOSM cannot use it"
+    return f"{note} It has no finite {lacks}, so {fosm}. Use FORM or sampling."
 
 
 def _doubts(

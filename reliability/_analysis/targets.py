@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from scipy import special
 
 from .._errors import InputError, canonical, check_choice, spelling
-from .._time import Target, show_years
+from .._time import DurabilityTarget, Target, show_years
 from .checks import check_years
 
 # A table's rows are keyed by the values of its `keys`, and give β by reference period in years.
@@ -167,8 +167,10 @@ def target_beta(
     check_years(years)
     years = max(by_period) if isinstance(years, _Unstated) else years
     own = min(by_period)
-    if years in by_period or table is _DEPASSIVATION:
-        return Target(by_period.get(int(years), by_period[own]), float(years), citation)
+    if table is _DEPASSIVATION:
+        return DurabilityTarget(by_period[own], float(years), citation)
+    if years in by_period:
+        return Target(by_period[int(years)], float(years), citation)
     beta = special.ndtri_exp(years / own * special.log_ndtr(by_period[own]))
     citation += f"; converted from {show_years(own)}, with the years taken as independent"
     return Target(beta, float(years), citation)

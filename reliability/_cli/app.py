@@ -84,7 +84,7 @@ def new(
 
 @app.command()
 def validate(
-    model: Annotated[str | None, Argument(help="One model; by default all.")] = None,
+    model: Annotated[str | None, Argument(help="One model, or methods; by default all.")] = None,
 ) -> None:
     """Check the models and the methods against known values. Exits with 1 on a mismatch."""
     from .validate import show_validation

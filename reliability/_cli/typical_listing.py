@@ -10,9 +10,10 @@ from .terminal import say, show_table
 
 
 def show_figures(prefix: str = "") -> None:
-    rows = [[name, x.what, x.mark] for name, x in figures().items() if name.startswith(prefix)]
-    title = "Typical inputs: betasurf list NAME shows one's figures and source"
-    show_table(TextTable(title, ["", "", ""], rows, 3), wrap=True)
+    say("Typical inputs: betasurf list NAME shows one's figures and source", "bold")
+    for name, entry in figures().items():
+        if name.startswith(prefix):
+            say(f"{name}: {entry.what} ({entry.mark})")
 
 
 def show_figure(name: str) -> None:

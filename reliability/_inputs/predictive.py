@@ -183,7 +183,7 @@ class PredictiveLognormal(_FromResults):
         n: int | None = None,
     ) -> None:
         if log_mean is not None:
-            size = abs(as_parameter("PredictiveLognormal's log_mean", log_mean))
+            size: Any = abs(as_parameter("PredictiveLognormal's log_mean", log_mean))
             require(
                 size < 100, size, "PredictiveLognormal's log_mean is the mean of ln x, not of x"
             )
@@ -214,5 +214,5 @@ def _checked_results(name: str, results: Any, logarithmic: bool) -> Array:
             "missing. For censored readings, use bs.fit(readings, predictive=True)."
         )
     if logarithmic:
-        require(x > 0, x, f"{name}'s results must be above zero")
+        require(x.min() > 0, x.min(), f"{name}'s results must be above zero")
     return np.log(x) if logarithmic else x

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from .._results.access import labels, stored
-from .._time import period_misfit, show_years, years_of
+from .._time import DurabilityTarget, period_misfit, show_years, years_of
 from .loading import (
     CUMULATIVE,
     ROUNDING,
@@ -109,6 +109,8 @@ def _period_at_a_time(
     years, renewed = years_of(target), loads is not None and loads.renewed
     if target is None:
         return Period("", "")
+    if isinstance(target, DurabilityTarget) and not renewed:
+        return Period("", "The target is for the start of corrosion, within any design life.")
     # That release let evidence replace the cumulative β by this one, against the same target.
     evidence = " ".join(options_of(result, "update").get("evidence", []))
     survived = "renewed each step" in evidence and "nothing renewed" not in evidence

@@ -3,7 +3,7 @@
 import xarray as xr
 from scipy import special
 
-from .._time import Target, years_of
+from .._time import DurabilityTarget, Target, years_of
 from .loading import methods_of
 from .periods import period
 from .windows import for_period
@@ -39,7 +39,9 @@ def target_of(result: xr.Dataset) -> float | None:
     """A study's target, with its period if it has one."""
     target: float | None = result.attrs.get("target_beta")
     years = years_of(target) or result.attrs.get("target_years")
-    return target if target is None or years is None else Target(target, years)
+    if target is None or years is None or isinstance(target, Target):
+        return target
+    return (DurabilityTarget if "target_durability" in result.attrs else Target)(target, years)
 
 
 def judge(result: xr.Dataset, target: float) -> tuple[xr.DataArray, xr.DataArray]:

@@ -23,7 +23,7 @@ from .._user_model.limit_state import LimitState
 from .._user_model.raised import OnError
 from .computed_inputs import ComputedInputs, as_stated, by_two_moments, refuse_unused_inputs
 from .correlation import correlation_pairs, doubts_about_pairs, refuse_computed
-from .display import summary
+from .display import dependence_texts, input_texts, summary
 from .grid import Grid
 from .input_records import checked_units, doubts_about_independence, doubts_about_units, unit_claims
 from .model_checks import refuse_always_raising, refuse_mixed_points
@@ -190,7 +190,12 @@ class Problem:
         return failure_event(function)
 
     def __repr__(self) -> str:
-        return summary(self)
+        # Showing a problem must not run its model.
+        is_known = isinstance(self._limit_state, Mapping) or bool(self._called)
+        name = getattr(self._limit_state, "__name__", type(self._limit_state).__name__)
+        title = ", ".join(self._mode_names if is_known else []) or name
+        system = self._system if is_known else None
+        return summary(title, system, self.sizes, self._input_texts(), self._dependence_texts())
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
@@ -317,6 +322,12 @@ class Problem:
             check_choice("mode", mode, self._entry_names)
             space = space.entries()[self._entry_names.index(mode)]
         return space.take(np.array([self._grid.cell(labels)]))
+
+    def _input_texts(self) -> dict[str, str]:
+        return input_texts(self._stated, self._constants)
+
+    def _dependence_texts(self) -> list[str]:
+        return dependence_texts(self._correlation, self._copula) + self._computed.dependence_texts()
 
     def _unit_claims(self) -> list[tuple[str, str, str]]:
         functions = [*self._computed.functions.values(), *self._functions.values()]

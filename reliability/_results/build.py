@@ -14,7 +14,6 @@ from scipy import special
 from .._errors import BetasurfWarning, InputError
 from .._problem.copula_map import TRUSTED_BETA
 from .._problem.dependence import CopulaDependence
-from .._problem.display import dependence_texts, input_texts
 from .._problem.input_records import citation_texts, load_periods
 from .._problem.problem import Problem
 from .._status import Route, Status, warn_of_status
@@ -104,9 +103,9 @@ def describe(
     attrs: dict[str, Any] = {
         "method": method,
         "options": json.dumps(options),
-        "inputs": json.dumps(input_texts(problem), ensure_ascii=False),
+        "inputs": json.dumps(problem._input_texts(), ensure_ascii=False),
         "input_units": json.dumps(units, ensure_ascii=False),
-        "dependence": json.dumps(dependence_texts(problem), ensure_ascii=False),
+        "dependence": json.dumps(problem._dependence_texts(), ensure_ascii=False),
         "system": str(problem._system or "none"),
         "warnings": json.dumps(
             problem._doubts + (problem._return_doubts or []), ensure_ascii=False

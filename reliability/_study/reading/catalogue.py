@@ -55,6 +55,11 @@ def model(name: str) -> ModuleType:
     return import_module(f"{_PACKAGE}.models.{name}")
 
 
+def method_checks() -> dict[str, Any]:
+    """By model, what gives the comparisons that need a reliability method."""
+    return dict(import_module(f"{_PACKAGE}.studies._method_checks").CHECKS)
+
+
 def limit_states(name: str) -> dict[str, Any]:
     """A model's functions of named inputs and its tables of modes, by their names in a study."""
     module = model(name)

@@ -33,3 +33,39 @@ def test_other_periods(years):
 def test_refusals(arguments, message):
     with pytest.raises(InputError, match=message):
         target_beta(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("options", "beta", "years"),
+    [
+        ({"source": "JCSS", "consequence_class": "moderate"}, 4.2, 1),
+        ({"source": "jcss", "consequence_class": "minor", "cost": "small"}, 4.2, 1),
+        ({"source": "JCSS", "consequence_class": "large", "cost": "large"}, 3.7, 1),
+        ({"source": "JCSS", "limit_state": "serviceability", "cost": "high"}, 1.3, 1),
+        ({"source": "NEN8700", "consequence_class": "CC1b", "level": "rejection"}, 1.8, 15),
+        ({"source": "NEN 8700", "consequence_class": "CC3", "level": "renovation"}, 3.8, 15),
+        ({"source": "fib 80", "consequence_class": "CC3"}, 3.89, 1),
+        ({"source": "AASHTO"}, 3.5, 75),
+        ({"source": "fib34", "years": 100}, 1.28, 100),
+        # 1 − Φ(4.2)^50 = 6.67e-4.
+        ({"source": "JCSS", "consequence_class": "moderate", "years": 50}, 3.21, 50),
+    ],
+)
+def test_other_sources_printed_targets_keep_their_period(options, beta, years):
+    target = target_beta(**options)
+    assert (round(target, 2), target.years) == (beta, years)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"source": "JCSS"}, "minor, moderate, large"),
+        ({"source": "NEN 8700"}, "needs level"),
+        ({"source": "AASHTO", "consequence_class": "CC3"}, "does not depend"),
+        ({"level": "rejection"}, "does not depend"),
+        ({"source": "ISO 13822"}, "Unknown source"),
+    ],
+)
+def test_a_target_that_no_source_gives_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        target_beta(**options)

@@ -15,6 +15,7 @@ import xarray as xr
 from study_files import BETAS, COMMAND, command, contents, refusal, start, write_study
 
 import betasurf as bs
+from betasurf import models
 from betasurf._study.reading.catalogue import bundled_studies
 from betasurf.models.truss import _paper
 
@@ -167,8 +168,22 @@ def test_a_wrong_path_or_name(tmp_path, arguments, message):
 def test_validate_passes():
     outcome = command("validate")
     assert outcome.status == 0
-    assert len(re.findall(r"(?m)^\w+ +[1-9]\d* +\d+ +0 *$", outcome.out.split("Totals")[1])) == 5
+    rows = re.findall(r"(?m)^(\w+) +(\w+) +(\d+) +(\d+) +0 *$", outcome.out.split("Totals")[1])
+    totals = {(model, kind): int(ok) + int(errata) for model, kind, ok, errata in rows}
+    assert {model for model, kind in totals if kind == "derived"} > {*models.__all__, "methods"}
+    # The girder's section was fitted to its 12 capacities, and its factors to one moment.
+    assert totals["rc_beam", "calibrated"] >= 13
+    assert totals["all", "calibrated"] >= 49 + 46
     assert "Erratum" in outcome.out
+
+
+@pytest.mark.parametrize(("part", "method"), [("truss", "fosm"), ("methods", "lifetime")])
+def test_validate_fails_with_a_faulty_method(monkeypatch, part, method):
+    sound = getattr(bs, method)
+    monkeypatch.setattr(
+        bs, method, lambda *x, **k: sound(*x, **k).assign(beta=lambda r: r.beta + 0.05)
+    )
+    assert command("validate", part).status == 1
 
 
 def test_validate_fails_with_a_perturbed_constant(monkeypatch):
