@@ -51,12 +51,17 @@ def period_attribute(target: float | None) -> dict[str, float]:
 def period_misfit(name: str, periods: Sequence[float], years: float) -> str:
     """Why a load cannot be held against a target for so many years, if it cannot.
 
-    `periods` are the load's least and greatest, and the shortest that it could be given. A swept
-    period is the user's own choice.
+    `periods` are the load's least and greatest, and the shortest that it could be given.
     """
     least, greatest, shortest = periods
     wanted = max(years, shortest)
-    if least < greatest or math.isclose(least, wanted):
+    if least < greatest:
+        return (
+            f"The load '{name}' has periods from {least:g} to {show_years(greatest)}, and the "
+            f"target is for {show_years(years)}. Run that period alone, or give the target as a "
+            "plain number."
+        )
+    if math.isclose(least, wanted):
         return ""
     return (
         f"The load '{name}' has a period of {show_years(least)}, and the target is for "

@@ -56,8 +56,9 @@ class Choices:
         places = {spelling(label): i for i, label in enumerate(option.rows)}
 
         def place(label: Any) -> int:
-            text = f"{label:g}" if isinstance(label, Real) else str(label)
-            if spelling(text) not in places:
+            text = f"{label:g}" if isinstance(label, Real) else str(label).removesuffix(".0")
+            # A spelling drops the decimal point, which would make 1.6 into 16.
+            if spelling(text) not in places or "." in text:
                 raise InputError(f"{self.name} has no {key} '{text}'. Choose from: {listed}.")
             return places[spelling(text)]
 
@@ -66,7 +67,8 @@ class Choices:
         if isinstance(given, xr.DataArray):
             given = _labels(with_plain_labels(given), places)
         rows = self._rows[key] = xr.apply_ufunc(np.vectorize(place), given)
-        for column, values in zip(option.columns, np.transpose([*option.rows.values()])):  # noqa: B905
+        table = np.transpose([*option.rows.values()])
+        for column, values in zip(option.columns, table, strict=False):
             self.values[column] = _plain(xr.apply_ufunc(values.take, rows))
         if key in self.given:
             labels = np.take(list(option.rows), np.ravel(rows))

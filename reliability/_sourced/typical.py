@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import combinations
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _LAWS: dict[str, Any] = FAMILIES | {"log_student": LogStudent}
 _IN_PROPORTION = {"mean", "median", "nominal", "std", "low", "high"}
 
 
-def typical(name: str, /, **options: Any) -> Distribution:
+def typical(name: str, /, *unnamed: Never, **options: Any) -> Distribution:
     """A distribution from published statistics, which carries its source.
 
     The result is an ordinary distribution with the attributes `source`, `mark` ("primary" or
@@ -48,6 +48,8 @@ def typical(name: str, /, **options: Any) -> Distribution:
     1.0
     """
     entry = figure(name)
+    if unnamed:
+        raise InputError(f"Name each option of {name}. `betasurf list {name}` shows them.")
     given = {key: x for key, x in options.items() if x is not None}
     for key, x in given.items():
         if isinstance(x, Distribution) or (isinstance(x, np.ndarray) and x.ndim):

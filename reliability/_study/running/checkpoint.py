@@ -108,7 +108,8 @@ def _fingerprint(study: Study, margins: list[bytes]) -> str:
     options = data.pop(study.tables.get(_EXTENDABLE, ""), {})
     data[_EXTENDABLE] = {name: value for name, value in options.items() if name != "samples"}
     library = Path(__file__).parents[2]
-    own = [path for path in library.rglob("*.py") if path.parent.name not in _PRESENTATION]
+    code = (path for kind in ("*.py", "*.toml") for path in library.rglob(kind))
+    own = [path for path in code if path.parent.name not in _PRESENTATION]
     files = {path.resolve() for path in (*own, *model_files(), *study.sources.files)}
     contents = sorted((path.name, file_digest(path)) for path in files)
     return _digest(repr((data, versions(), contents, margins, _replaced(study))))

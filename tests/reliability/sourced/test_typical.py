@@ -175,6 +175,7 @@ def test_options_may_be_axes_and_cells_keep_the_source():
         ("jcss.steel.yield", {"nominal": bs.Normal(mean=355, std=1)}, "cannot be random"),
         ("codecal.imposed", {"years": 1}, "shorter than 5 years"),
         ("stewart.pitting", {"diameter": 20, "length": 100}, "no diameter '20'"),
+        ("stewart.pitting", {"diameter": 1.6, "length": 100}, "no diameter '1.6'"),
         ("fib34.chloride.ageing_exponent", {"binder": "silica fume"}, "no binder"),
         ("fib34.chloride.migration_coefficient", {"binder": "CEM I", "wc": 0.65}, "tabulated"),
         ("fib34.chloride.migration_coefficient", {"binder": "silica fume", "wc": 0.5}, "tabulated"),
@@ -215,6 +216,10 @@ def test_a_converted_load_renewed_for_50_years_is_the_sources_maximum():
         (lambda: bs.update(windy(), bs.Survival(10, renewed=[])), "is not renewed"),
         (lambda: bs.service_life(bs.form(windy(years=1)), bs.target_beta()), "years=50"),
         (lambda: bs.design(bs.form(windy()), 4.7, "time", years=1), "years=1"),
+        (
+            lambda: bs.design(bs.form(windy(years=bs.axis("n", [1, 50]))), bs.target_beta(), "n"),
+            "periods from 1 to 50 years",
+        ),
     ],
 )
 def test_a_load_of_another_period_is_refused(call, message):
