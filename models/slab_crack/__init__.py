@@ -2,6 +2,7 @@
 
 Units are N, mm and MPa. The paper's initial crack depths rest on an arithmetic slip, so the model
 comes in two variants, "as_published" and "true_polynomials". Neither is validated by measurement.
+Their width falls with less steel, so compare layouts of bars by `code_width`.
 """
 
 from ._fitted_curves import (
