@@ -1,3 +1,6 @@
+import tomllib
+from importlib.resources import files
+
 import numpy as np
 import pytest
 
@@ -28,3 +31,23 @@ def test_fit_table(predictor):
 def test_rigid_ends_explain_the_strips(predictor, expected):
     found = plate.fit_table()[predictor]["strips with rigid ends"]
     assert found == pytest.approx(expected, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("study", "extra"),
+    [
+        ("corroded_plate", ["t_min"]),
+        ("corroded_plate_ageing", []),
+        ("plate_inspection", []),
+        ("plate_least_thickness", []),
+    ],
+)
+def test_each_studys_model_factor_is_the_tests_over_its_formula(study, extra):
+    bars = plate.specimens()
+    names = ["width", "length", "t_0", "t_avg", "elastic_modulus", "fy", *extra]
+    ratios = bars["failure_load"] / plate.buckling_load(**{name: bars[name] for name in names})
+    inputs = tomllib.loads((files("betasurf.studies") / f"{study}.toml").read_text("utf-8"))[
+        "inputs"
+    ]
+    assert inputs["model_factor"]["dist"] == "predictive_lognormal"
+    assert inputs["model_factor"]["results"] == pytest.approx(ratios[:8], abs=5e-5)

@@ -32,6 +32,25 @@ def test_closed_form_index_of_the_all_lognormal_bar():
     assert margin[0] / np.linalg.norm(margin[1:] - margin[0]) == pytest.approx(2.3335, abs=5e-5)
 
 
+@pytest.mark.parametrize(
+    ("model_factor", "beta"),
+    [
+        (bs.Lognormal(mean=0.91, cov=0.25), 4.72),
+        (bs.PredictiveLognormal(log_mean=-0.1231, log_std=0.2391, n=8), 3.44),
+    ],
+)
+def test_eight_tests_are_not_an_exact_distribution(model_factor, beta):
+    # Both indices were worked out separately, by quadrature.
+    inputs = BAR | {
+        "t_avg": bs.Lognormal(mean=13.732, cov=0.05),
+        "elastic_modulus": bs.Lognormal(mean=200_300, cov=0.03),
+        "load": bs.Gumbel(mean=15e3, cov=0.15),
+        "model_factor": model_factor,
+    }
+    result = bs.estimate(bs.Problem(plate.buckling, inputs), 0.01, seed=1, n_jobs=1)
+    assert result.beta == pytest.approx(beta, abs=0.01)
+
+
 def test_model_factor_scales_the_squash_load_too():
     stub = BAR | {"length": 100, "t_avg": 10, "model_factor": 0.5}
     assert plate.buckling(**stub) == pytest.approx((0.5 * 269 * 81.9 * 10, 35_000))
