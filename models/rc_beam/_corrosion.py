@@ -111,12 +111,12 @@ class Exposure:
         else:
             raise ValueError("The corrosion rate needs 'wc' or 'i_corr'; give one of them.")
 
-        start, decay = self._start(), self.decay_exponent
+        start, decay = self.start(), self.decay_exponent
         time = self.time if start is None else self.time - start
         years = not_negative(time) if decay is None else equivalent_years(time, decay)
         return Corrosion(current * np.maximum(self.corrosion_factor, 0), years, self.pitting_factor)
 
-    def _start(self) -> Array | None:
+    def start(self) -> Array | None:
         """The age at which corrosion starts, unless it does so at once."""
         surface, critical = self.surface_chloride, self.critical_chloride
         if surface is None and critical is None and self.diffusion is None:

@@ -236,7 +236,14 @@ def _area(count: Array | float, diameter: Array | float) -> Array:
 
 
 def _check_corrosion(given: Nominal) -> Iterator[str]:
-    corrosion = _part(Exposure, given).corrosion()
+    exposure = _part(Exposure, given)
+    corrosion, start = exposure.corrosion(), exposure.start()
+    if start is not None and np.any((given["time"] > 0) & (given["time"] <= start)):
+        yield (
+            "At the means, corrosion has not started at some of the ages asked for. If its start "
+            "is random, FOSM, FORM and SORM can overlook it there and give far too high a β; "
+            "'estimate', 'lifetime' and 'monte_carlo' do not."
+        )
     for name in ("bar_diameter", "stirrup_diameter"):
         if name in given and np.any((corrosion.area(given[name], 1.0) == 0) & (given[name] > 0)):
             yield f"At the mean rate, corrosion eats through '{name}' within the ages asked for."

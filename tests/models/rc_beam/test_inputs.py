@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import betasurf as bs
 from betasurf.models.rc_beam import (
     deflection,
     flexure,
@@ -31,7 +32,27 @@ def doubts(girder):
 @pytest.mark.parametrize("function", [flexure, shear, deflection, initiation, utilisation])
 def test_a_sweep_of_the_reference_girder_raises_no_doubt(doubts, function):
     sweep = {"cover": [[[25]], [[65]]], "wc": [[0.4], [0.6]], "time": [0, 25, 50]}
-    assert doubts(function, sweep | COAST) == []
+    assert doubts(function, sweep | (COAST if function is initiation else {})) == []
+
+
+@pytest.mark.parametrize("function", [flexure, shear, deflection, section_shear])
+@pytest.mark.parametrize("start", [COAST, {"initiation_time": 5}])
+def test_ages_before_the_start_of_corrosion_are_named(doubts, function, start):
+    # The chlorides need 4.18 years.
+    start = start | {"shear_force": 300}
+    assert doubts(function, start | {"time": [0, 6, 50]}) == []
+    (doubt,) = doubts(function, start | {"time": [4, 50]})
+    assert "FORM" in doubt
+
+
+def test_what_an_argument_is_derived_from_is_not_checked(girder):
+    inputs = girder(section_flexure, moment=bs.formula("live * span^2 / 8 + settlement"))
+    inputs = {name: value for name, value in inputs.items() if value is not None}
+    # Neither a span in metres nor a negative term is an argument of this limit state.
+    others = {"live": bs.Normal(mean=50, std=5), "span": 12, "settlement": -100}
+    result = bs.fosm(bs.Problem(section_flexure, inputs | others), "normal")
+    # 1244.70 kN·m against N(800, 90).
+    assert result.beta.item() == pytest.approx(444.70 / 90, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +119,7 @@ def test_the_impossible_is_refused(doubts, changes, message):
         (FLANGE | {"dead_load": 10}, "less than the section's own weight"),
         (FLANGE | {"span": 6000}, "effective width"),
         (AXLES | {"axle_load": 20}, "in kN"),
-        (COAST | {"surface_chloride": 0.5}, "never starts"),
+        (COAST | {"surface_chloride": 0.5, "time": 0}, "never starts"),
     ],
 )
 def test_the_doubtful_is_named(doubts, changes, message):
@@ -112,7 +133,8 @@ def test_the_doubtful_is_named(doubts, changes, message):
         # Twice the bars that the web alone could balance.
         FLANGE | {"bar_count": 30},
         AXLES | {"lane_load": 0},
-        {"time": 120, "initiation_time": [60, 500, np.inf]},
+        {"time": 120, "initiation_time": [60, 100]},
+        {"time": 0, "initiation_time": [0, np.inf]},
         # A slab strip needs no stirrups, and a wide beam has more legs.
         {"width": 1000, "height": 350, "stirrup_legs": 0},
         {"width": 1000, "dead_load": 30, "stirrup_legs": 4},
