@@ -34,6 +34,12 @@ def limit_state(
     return attach
 
 
+def quantity(function: Function) -> Function:
+    """Mark a function that has a glossary and a check, but whose sign says nothing of failure."""
+    vars(function)["is_quantity"] = True
+    return function
+
+
 def require(holds: Any, message: str) -> None:
     """Raise ValueError unless the condition holds in every cell."""
     if not np.all(holds):

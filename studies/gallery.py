@@ -25,7 +25,7 @@ _INTRODUCTION = """# Gallery
 
 One figure and one finding from each bundled study. `python -m betasurf.studies.gallery` computes
 them all and writes this page. `betasurf run NAME` gives a study's full report, with the basis of
-every input. Many inputs are assumed, so the findings are about these models and no real structure.
+every input. Some inputs are assumed, so the findings are about these models and no real structure.
 """
 
 
@@ -42,14 +42,14 @@ def _life(life: xr.DataArray, result: xr.Dataset) -> str:
 def buried_arch(result: xr.Dataset, ax: Axes) -> str:
     bs.plot.catalogue(result, ax)
     ax.figure.set_figheight(5)  # type: ignore[union-attr]
-    own, target = _system(result, "form"), result.target_beta
+    own, target = _system(result, "estimate"), result.target_beta
     choices = " and ".join(
         f"{own.design.sel(nominal_fy=fy).item() or 'none'} at {fy} MPa"
         for fy in own.nominal_fy.values
     )
     passing = own.utilisation <= 1
     return (
-        f"By FORM, the lightest section with β ≥ {target:g} is {choices}. Of the "
+        f"By sampling, the lightest section with β ≥ {target:g} is {choices}. Of the "
         f"{int(passing.sum())} cases that pass the design check, "
         f"{int((passing & (own.beta < target)).sum())} miss that target."
     )
@@ -78,10 +78,22 @@ def corroded_plate(result: xr.Dataset, ax: Axes) -> str:
 
 def corroded_plate_ageing(result: xr.Dataset, ax: Axes) -> str:
     bs.plot.surface(result, ax)
-    life = result.service_life.sel({"method": "monte_carlo"})
+    life = result.service_life.sel({"method": "estimate"})
+    start = result.beta.sel({"method": "estimate", "time": 0})
     return (
-        f"{int((life == 0).sum())} of the {life.size} bars miss β = {result.target_beta:g} at the "
-        f"survey. The best, {life.idxmax().item()}, keeps it for {_life(life.max(), result)} years."
+        f"With a model factor from only eight tests, {int((life == 0).sum())} of the {life.size} "
+        f"bars miss β = {result.target_beta:g} at the survey. The best, {start.idxmax().item()}, "
+        f"starts at {start.max().item():.2f}."
+    )
+
+
+def plate_least_thickness(result: xr.Dataset, ax: Axes) -> str:
+    length = 65
+    bs.plot.over_time(result, ax, over="neck_thickness", by="asymmetry", neck_length=length)
+    both, one = result.design.sel({"method": "estimate", "neck_length": length}).values
+    return (
+        f"For β ≥ {result.target_beta:g}, a neck {length} mm long must be {both:.1f} mm thick if "
+        f"both faces have lost alike, and {one:.1f} mm if one face has lost it all."
     )
 
 
@@ -120,6 +132,51 @@ def rc_beam_lifetime(result: xr.Dataset, ax: Axes) -> str:
     )
 
 
+def t_girder(result: xr.Dataset, ax: Axes) -> str:
+    bs.plot.over_time(result, ax)
+    life = _system(result, "lifetime").service_life
+    ages = ", ".join(f"{_life(x, result)} years with {x.cover.item():g} mm" for x in life)
+    return (
+        f"With a sourced corrosion rate, pitting and impact, the girder keeps β ≥ "
+        f"{result.target_beta:g} for {ages} of cover."
+    )
+
+
+def _least_covers(result: xr.Dataset, ax: Axes, age: int = 50) -> str:
+    bs.plot.over_time(result, ax, over="cover", by="binder", time=age)
+    least = result.design.sel({"method": "estimate", "time": age})
+    covers = ", ".join(
+        f"{'more than any tried' if np.isnan(x) else f'{x.item():g} mm'} with {x.binder.item()}"
+        for x in least
+    )
+    return (
+        f"Of the covers tried, the least that keeps the chance of corrosion within {age} years "
+        f"below 10% is {covers}."
+    )
+
+
+def durability_chloride(result: xr.Dataset, ax: Axes) -> str:
+    return _least_covers(result, ax)
+
+
+def durability_carbonation(result: xr.Dataset, ax: Axes) -> str:
+    return _least_covers(result, ax)
+
+
+def slab_crack_spacing(result: xr.Dataset, ax: Axes) -> str:
+    cover = result.nominal_cover.min().item()
+    bs.plot.surface(result, ax, nominal_cover=cover)
+    beta = result.beta.sel({"method": "estimate", "nominal_cover": cover})
+    allowed = beta.steel_stress.where(beta >= result.target_beta).max("steel_stress")
+    close, wide = (
+        f"{x.item():g} MPa with bars {x.bar_spacing.item():g} mm apart" for x in allowed[[0, -1]]
+    )
+    return (
+        f"Under {cover:g} mm of cover, the greatest mean stress tried that keeps β ≥ "
+        f"{result.target_beta:g} is {close}, and {wide}."
+    )
+
+
 def slab_crack(result: xr.Dataset, ax: Axes) -> str:
     stress, cycles = result.steel_stress.min().item(), 1e7
     bs.plot.over_time(result, ax, steel_stress=stress)
@@ -139,6 +196,15 @@ def truss(result: xr.Dataset, ax: Axes) -> str:
         f"FOSM is within {abs(fosm - result.beta_printed).max().item():.4f} of the paper's "
         f"{fosm.size} printed indices, and within {abs(fosm - form).max().item():.3f} of FORM. The "
         f"lowest β by FORM is {form.min().item():.2f}."
+    )
+
+
+def truss_ageing(result: xr.Dataset, ax: Axes) -> str:
+    bs.plot.over_time(result, ax)
+    life = result.service_life.sel({"method": "lifetime"})
+    ages = ", ".join(f"{_life(x, result)} years in {x.corrosivity.item()}" for x in life)
+    return (
+        f"By the atmosphere's corrosivity, the strut keeps β ≥ {result.target_beta:g} for {ages}."
     )
 
 
@@ -162,14 +228,20 @@ ENTRIES: dict[str, Entry] = {
     for entry in (
         rc_beam,
         rc_beam_lifetime,
+        t_girder,
+        durability_chloride,
+        durability_carbonation,
         plate_inspection,
+        plate_least_thickness,
         corroded_plate,
         corroded_plate_ageing,
         buried_arch,
         buried_arch_ageing,
         slab_crack,
+        slab_crack_spacing,
         truss,
         truss_system,
+        truss_ageing,
     )
 }
 

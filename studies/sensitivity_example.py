@@ -18,7 +18,12 @@ def main(folder: Path = Path("results/sensitivity_example")) -> pd.DataFrame:
     """Print and return the table, and save the chart in `folder`."""
     from matplotlib.figure import Figure
 
-    bar = bs.load_problem("corroded_plate").sel(t_min=9, load=25_000, eccentricity=1)
+    # Sobol' indices need a finite variance, which the study's predictive factor lacks. These are
+    # the mean and CoV of its eight tests, taken as exact, so β is higher than the study's.
+    factor = bs.Lognormal(mean=0.96, cov=0.27)
+    pit = bs.Lognormal(mean=9, cov=0.10)
+    study = bs.load_problem("corroded_plate", inputs={"t_min": pit, "model_factor": factor})
+    bar = study.sel(load=25_000, eccentricity=1)
 
     # Each variable's share of the uncertainty at the most likely failure.
     local = bs.sensitivity(bar)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._limit_state import Array, Value, limit_state
+from .._limit_state import Array, Value, limit_state, quantity
 from .._shared import positive
 from . import _bending, _thrust
 from ._arch import Arch, Hinge, Ring, Seam, Wall
@@ -49,6 +49,7 @@ def _hinge_ratio(arch: Hinge, thrust: Value) -> Value:
     return _bending.hinge_ratio(thrust, squash, _factored_moment(arch), plastic_moment)
 
 
+@quantity
 @limit_state(GLOSSARY, check)
 @keywords_of(Wall)
 def wall_utilisation(arch: Wall, *, ground_acceleration: Value = 0.0) -> Value:
@@ -56,6 +57,7 @@ def wall_utilisation(arch: Wall, *, ground_acceleration: Value = 0.0) -> Value:
     return _wall_ratio(arch, _factored_thrust(arch, ground_acceleration))
 
 
+@quantity
 @limit_state(GLOSSARY, check)
 @keywords_of(Seam)
 def seam_utilisation(arch: Seam, *, ground_acceleration: Value = 0.0) -> Value:
@@ -63,6 +65,7 @@ def seam_utilisation(arch: Seam, *, ground_acceleration: Value = 0.0) -> Value:
     return _factored_thrust(arch, ground_acceleration) / _seam_resistance(arch)
 
 
+@quantity
 @limit_state(GLOSSARY, check)
 @keywords_of(Hinge)
 def hinge_utilisation(arch: Hinge, *, ground_acceleration: Value = 0.0) -> Value:
@@ -70,6 +73,7 @@ def hinge_utilisation(arch: Hinge, *, ground_acceleration: Value = 0.0) -> Value
     return _hinge_ratio(arch, _factored_thrust(arch, ground_acceleration))
 
 
+@quantity
 @limit_state(GLOSSARY, check)
 @keywords_of(Arch)
 def utilisation(arch: Arch, *, ground_acceleration: Value = 0.0) -> Array:

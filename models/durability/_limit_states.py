@@ -6,7 +6,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from .._limit_state import Array, Value, limit_state
+from .._limit_state import Array, Value, limit_state, quantity
 from .._shared import declare_keywords, not_negative
 from ._exposure import (
     CarbonatingAtAge,
@@ -53,6 +53,7 @@ def chloride(**inputs: Any) -> tuple[Value, Array]:
     return given.cover, np.where(cast_in < 0, depth, np.maximum(depth, given.cover + cast_in))
 
 
+@quantity
 @limit_state(GLOSSARY, check)
 @_with_inputs_of(Salted)
 def chloride_initiation_time(**inputs: Any) -> Array:
@@ -81,6 +82,7 @@ def carbonation(**inputs: Any) -> tuple[Value, Array]:
     return given.cover, front_depth(given.time, *given.front())
 
 
+@quantity
 @limit_state(GLOSSARY, check)
 @_with_inputs_of(CarbonatingCover)
 def carbonation_initiation_time(**inputs: Any) -> Array:

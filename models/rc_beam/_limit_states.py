@@ -6,7 +6,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from .._limit_state import Array, Function, Value, limit_state
+from .._limit_state import Array, Value, limit_state, quantity
 from .._shared import declare_keywords, positive
 from ._chloride import front_advance, resolve_diffusion
 from ._girder import (
@@ -29,12 +29,6 @@ Keywords = ParamSpec("Keywords")
 Result = TypeVar("Result")
 
 
-def _checked(function: Function) -> Function:
-    """Make a limit state whose check sees its arguments, and not what they were derived from."""
-    own = inspect.signature(function).parameters
-    return limit_state(GLOSSARY, lambda nominal: check({n: nominal.get(n) for n in own}))(function)
-
-
 def _taking(
     kind: Callable[Keywords, Section],
 ) -> Callable[[Callable[..., Result]], Callable[Keywords, Result]]:
@@ -43,7 +37,7 @@ def _taking(
     def declare(function: Callable[..., Result]) -> Callable[Keywords, Result]:
         own = inspect.signature(kind).parameters
         declare_keywords(function, [own[name] for name in GLOSSARY if name in own])
-        return _checked(function)
+        return limit_state(GLOSSARY, check)(function)
 
     return declare
 
@@ -98,7 +92,7 @@ def deflection(**inputs: Any) -> tuple[Array, Value]:
     return limit / compliance * inertia, girder.traffic_moment()
 
 
-@_checked
+@limit_state(GLOSSARY, check)
 def initiation(
     *,
     time: Value,
@@ -118,6 +112,7 @@ def initiation(
     return positive(cover) - advance * np.sqrt(np.maximum(time, 0.0))
 
 
+@quantity
 @_taking(DesignCheck)
 def utilisation(**inputs: Any) -> Array:
     """Design check: factored load over factored capacity, the worse of bending and shear."""

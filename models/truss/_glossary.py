@@ -31,7 +31,7 @@ GLOSSARY = {
     "model_factor": ("-", "model factor on the resistance"),
     "load_factor": ("-", "multiplier on all joint loads"),
     "load_model_factor": ("-", "model factor on the member force"),
-    "first_year_loss": ("µm", "loss from one face in the first year bare"),
+    "first_year_loss": ("um", "loss from one face in the first year bare"),
     "faces": ("-", "faces of each leg that corrode: 1 or 2"),
     "time": ("year", "time spent bare since the section had the given sizes"),
     "prior_exposure": ("year", "time spent bare before that"),

@@ -57,6 +57,16 @@ def first_calls(space: Space) -> FirstCalls:
     return FirstCalls(keys, able, list(map(list_doubt, labels)), raised)
 
 
+def doubts_about_quantities(functions: Mapping[str, Function]) -> list[str]:
+    """A design ratio or a time is never below zero, so as a limit state it would never fail."""
+    return [
+        f"{label} is {function.__name__}, which is a quantity and not a margin, so its p_f means "
+        "nothing. Use it as a design check or a derived input, beside a limit state."
+        for label, function in functions.items()
+        if getattr(function, "is_quantity", False)
+    ]
+
+
 def labelled_functions(limit_state: Any) -> dict[str, Function]:
     """Each function under the words that messages call it by."""
     functions = {ONE_FUNCTION: limit_state}

@@ -27,7 +27,7 @@ from .display import dependence_texts, input_texts, summary
 from .grid import Grid
 from .input_records import checked_units, doubts_about_independence, doubts_about_units, unit_claims
 from .model_checks import refuse_always_raising, refuse_mixed_points
-from .modes import FirstCalls, first_calls, labelled_functions
+from .modes import FirstCalls, doubts_about_quantities, first_calls, labelled_functions
 from .nataf import Pairs, copula_dependence, copula_pearson, nataf_dependence
 from .openturns_view import CountedMargin, failure_event
 from .space import Space
@@ -108,6 +108,7 @@ class Problem:
         central = self._central()
         deriving = [self._bind(name, f) for name, f in self._computed.functions.items()]
         doubts = [x for mode in (*deriving, *self._bare.modes) for x in check_range(mode, central)]
+        doubts += doubts_about_quantities(self._functions)
         self._units = checked_units(units, inputs)
         doubts += doubts_about_units(x for x in self._unit_claims() if x[0] in inputs)
         if not self._correlation and copula is None:

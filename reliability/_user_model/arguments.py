@@ -87,7 +87,10 @@ def check_range(mode: LimitState, central: Mapping[str, Array]) -> list[str]:
     given = {name: central[name] for name in mode.arguments}
     try:
         with np.errstate(all="ignore"):
-            values |= mode.composed.values(given) if mode.composed else given
+            if mode.composed:
+                computed = mode.composed.values(given)
+                given = {name: computed[name] for name in mode.composed.takes}
+            values |= given
             return list(check(values) or ())
     except ValueError as error:
         raise InputError(str(error)) from error

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import betasurf as bs
+from betasurf._judging.targets import is_approximation, leading_method
 from betasurf.models import corroded_plate, slab_crack, truss
 
 pytestmark = pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
@@ -32,6 +33,11 @@ def test_every_input_states_its_basis(path):
     lines = text.partition("\n[inputs]")[2].splitlines()
     for name in tomllib.loads(text)["inputs"]:
         assert "  # " in next(line for line in lines if line.startswith(f"{name} = ")), name
+
+
+@EVERY_STUDY
+def test_the_verdict_rests_on_sampling(path):
+    assert not is_approximation(leading_method(tomllib.loads(path.read_text("utf-8"))["methods"]))
 
 
 def test_the_truss_papers_table():
@@ -88,7 +94,14 @@ def test_the_plates_closed_form():
 
 
 def test_the_arch_by_mode_beside_its_verdict():
-    result = bs.run_study("buried_arch").sel({"method": "form"})
+    """The check values are for one factor on all moments, and these assumed statistics."""
+    assumed = {
+        "fy": bs.Lognormal(nominal=bs.axis("nominal_fy", [245, 340]), bias=1.05, cov=0.07),
+        "thickness_ratio": bs.Normal(mean=1, cov=0.02),
+        "side_fill_moment_factor": bs.formula("moment_model_factor"),
+        "cover_moment_factor": bs.formula("moment_model_factor"),
+    }
+    result = bs.run_study("buried_arch", inputs=assumed).sel({"method": "form"})
     beta = result.beta.sel(section="381x140x5.54", mode=["wall", "seam", "hinge"])
     assert (
         pytest.approx(np.array([[4.88, 8.15, 2.40], [5.99, 8.15, 4.07]]), abs=0.02) == beta.values.T
@@ -99,7 +112,9 @@ def test_the_arch_by_mode_beside_its_verdict():
         here = system.sel(nominal_fy=grade)
         areas = here["area"].where(here.beta >= 3.8)
         assert areas.sel(section=here.design.item()) == areas.min()
-    cell = bs.load_problem("buried_arch").sel(section="381x140x5.54", nominal_fy=245)
+    cell = bs.load_problem("buried_arch", inputs=assumed).sel(
+        section="381x140x5.54", nominal_fy=245
+    )
     assert bs.monte_carlo(cell, 1e6, seed=1).pf.sel(mode="hinge") == pytest.approx(0.0095, abs=4e-4)
 
 
@@ -124,8 +139,9 @@ def test_the_inspection_lengthens_the_life_of_a_bar_that_reads_thick():
 
 
 def test_form_marks_a_runaway_crack_that_it_cannot_follow():
-    inputs = bs.load_problem("slab_crack").sel(steel_stress=117).inputs
-    problem = bs.Problem(slab_crack.width, {**inputs, "cycles": 4.6e6})
+    inputs = bs.load_problem("slab_crack").inputs
+    changed = {"steel_stress": bs.Lognormal(mean=130, cov=0.15), "cycles": 4.6e6}
+    problem = bs.Problem(slab_crack.width, {**inputs, **changed})
     crude = bs.monte_carlo(problem, seed=1).beta.item()
     result = bs.form(problem)
     assert result.beta > crude + 0.3

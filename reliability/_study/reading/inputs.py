@@ -1,6 +1,6 @@
 """A study's [inputs] and [derived], and a caller's values in place of some."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -126,12 +126,17 @@ class Inputs:
         """What only a replaced input had use for is no slip of the file's."""
         entries, gone = self.spec.inputs | self.spec.derived, list(self.replaced)
         for name in gone:
-            for other in mentioned(entries.get(name)):
+            for other in self._sources_of(entries.get(name)):
                 is_ours = other in self.values and other not in self.replaced
                 if is_ours and unused_input(self._takers(functions), [other]):
                     gone.append(other)
                     for table in (self.values, self.basis, self.fits):
                         table.pop(other, None)
+
+    def _sources_of(self, entry: Any) -> Iterable[str]:
+        if isinstance(entry, dict) and isinstance(entry.get("function"), str):
+            return derived(self.sources.function(entry["function"])).names
+        return mentioned(entry)
 
     def _add(self, name: str) -> None:
         data = (self.spec.inputs | self.spec.derived)[name]

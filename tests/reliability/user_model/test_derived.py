@@ -5,6 +5,7 @@ import pytest
 from study_files import BETAS, write_study
 
 import betasurf as bs
+from betasurf.models import durability
 
 INPUTS = {"R": bs.Normal(mean=8, std=0.6), "S": bs.Normal(mean=5, std=0.8)}
 
@@ -31,6 +32,7 @@ def test_a_study_names_the_function(tmp_path):
         model="def left(R, time):\n    return R - 0.1 * time",
     )
     np.testing.assert_allclose(bs.run_study(path).beta[0], BETAS, atol=1e-5)
+    assert bs.load_problem(path, inputs={"left": 8}).variables == ["S"]
 
 
 def test_its_range_check_reaches_the_result():
@@ -41,6 +43,23 @@ def test_its_range_check_reaches_the_result():
     with pytest.warns(bs.BetasurfWarning, match="R is 8"):
         problem = bs.Problem(lambda x, S: x - S, INPUTS | {"x": bs.derived(twice)})
     assert "R is 8" in bs.fosm(problem).attrs["warnings"]
+
+
+def test_a_range_check_sees_only_its_functions_arguments():
+    def g(x, S):
+        return x - S
+
+    seen = []
+    g.check_inputs = seen.extend
+    bs.Problem(g, INPUTS | {"x": bs.formula("2 * R")})
+    assert seen == ["x", "S"]
+
+
+def test_a_models_quantity_is_no_limit_state():
+    inputs = bs.load_problem("durability_carbonation").sel(time=50).inputs
+    inputs = {name: x for name, x in inputs.items() if name != "time"}
+    with pytest.warns(bs.BetasurfWarning, match="a quantity and not a margin"):
+        bs.Problem(durability.carbonation_initiation_time, inputs)
 
 
 @pytest.mark.parametrize(
