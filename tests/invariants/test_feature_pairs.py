@@ -4,13 +4,13 @@ A member of strength R loses 0.1 a year under a load S, for three years. To add 
 in `FEATURES`, and give it its meaning in `stated` and in `simulated`.
 """
 
-import os
 from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
 import openturns as ot
 import pytest
+from exhaustive import EXHAUSTIVE
 from generated_problems import APPROXIMATIONS, METHODS
 from known_problems import N
 from scipy import special
@@ -27,8 +27,8 @@ SYSTEMS = {
     "at_least": {"at_least": 2},
 }
 # These meet every method in every pair. The others do alone, and take turns in their pairs.
-CORE = {"series", "parallel", "correlation", "copula", "discrete", "renewed", "workers", *EVIDENCE}
-FEATURES = sorted(CORE | {*SYSTEMS, "formula", "one_run", "process"})
+CORE = {"series", "parallel", "correlation", "copula", "discrete", "renewed", *EVIDENCE}
+FEATURES = sorted(CORE | {*SYSTEMS, "formula", "one_run", "process", "workers"})
 FEATURES += ["conditional", "field", "fractile", "maximum", "predictive"]
 # A process cannot be correlated with a lasting input, which `test_lifetime_processes.py` holds.
 ALTERNATIVES = [{*SYSTEMS}, {"correlation", "copula", "process"}, {"renewed", "process"}]
@@ -126,9 +126,8 @@ def simulated_input(name):
 
 
 @cache
-def simulated(features, cumulative):
-    """p_f at or up to the last year, and its standard error."""
-    r, b, a, *loads = draws()
+def simulated_loads(features):
+    r, _, _, *loads = draws()
     s = np.array(loads if "renewed" in features else loads[:1] * YEARS)
     if "process" in features:
         s = correlated(np.arange(YEARS), loads)
@@ -138,20 +137,30 @@ def simulated(features, cumulative):
         # The conditional quantile of Clayton's copula.
         level = special.ndtr(s) ** (-THETA / (1 + THETA)) - 1
         s = special.ndtri((level * special.ndtr(r) ** -THETA + 1) ** (-1 / THETA))
-    R, B, A, S = 8 + r, 7.5 + 0.8 * b, 7 + a, 5 + s
+    return 5 + s
+
+
+@cache
+def simulated(features, cumulative):
+    """p_f at or up to the last year, and its standard error."""
+    r, b, a = draws()[:3]
+    R, B, A = 8 + r, 7.5 + 0.8 * b, 7 + a
+    S = simulated_loads(features & {"renewed", "process", "correlation", "copula"})
     added = {name: simulated_input(name) for name in features & ADDED.keys()}
 
     def fails(load, time):
         """Whether each mode fails at any of these times, and then whether the system has."""
-        margins = member(R, load, time, **added), anchor(B, load), bolt(A, load)
-        first, second, third = modes = [(g <= 0).any(axis=0) for g in margins]
+        first = (member(R, load, time, **added) <= 0).any(axis=0)
+        if not features & SYSTEMS.keys():
+            return first
+        second, third = ((g <= 0).any(axis=0) for g in (anchor(B, load), bolt(A, load)))
         systems = {
             "series": first | second,
             "parallel": first & second,
             "cut_sets": first | (second & third),
-            "at_least": np.sum(modes, axis=0) >= 2,
+            "at_least": np.sum([first, second, third], axis=0) >= 2,
         }
-        return next((systems[name] for name in features & systems.keys()), first)
+        return next(systems[name] for name in features & systems.keys())
 
     time, weights = np.arange(1, YEARS + 1)[:, None], np.ones(SAMPLES)
     if "measurement" in features:
@@ -173,10 +182,9 @@ def methods_for(features):
 
 
 def cases():
-    """With the environment variable ALL_PAIRS set, every pair meets every method."""
     for turn, pair in enumerate(PAIRS):
         methods = methods_for(pair)
-        every = pair <= CORE or "ALL_PAIRS" in os.environ
+        every = pair <= CORE or EXHAUSTIVE
         yield from ((pair, x) for x in (methods if every else [methods[turn % len(methods)]]))
     for feature in sorted({*FEATURES} - CORE):
         yield from (({feature}, method) for method in methods_for({feature}))

@@ -7,10 +7,12 @@ import numpy as np
 import openturns as ot
 import pytest
 import xarray as xr
+from exhaustive import usually
 from generated_problems import (
     APPROXIMATIONS,
     METHODS,
     MODES,
+    TIMES,
     bending,
     generator,
     quick_options,
@@ -41,7 +43,8 @@ def rng(request):
 
 @pytest.fixture
 def inputs(rng):
-    return random_inputs(rng)
+    """One time is enough, but for the tests that ask for more."""
+    return random_inputs(rng, usually([2], of=TIMES))
 
 
 @pytest.fixture
@@ -87,6 +90,7 @@ def test_the_units_of_an_input(method, inputs, joined, rng):
 
 def test_the_order_of_inputs_modes_and_axes(method, inputs, joined):
     inputs["area"] = bs.Normal(mean=bs.axis("size", [0.95, 1.0]), cov=0.05)
+    inputs["time"] = bs.axis("time", TIMES)
     other = dict(reversed(inputs.items()))
     other["area"] = bs.Normal(mean=bs.axis("size", [1.0, 0.95]), cov=0.05)
     assert_agree(
@@ -98,7 +102,8 @@ def test_the_order_of_inputs_modes_and_axes(method, inputs, joined):
 
 def test_the_names_of_inputs_modes_and_axes(method, inputs):
     modes = {"z": lambda d, z, a, t: bending(d, z, a, t), "a": lambda c, a: shear(c, a)}
-    other = dict(zip("dzca", inputs.values(), strict=False)) | {"t": bs.axis("age", [1, 2])}
+    other = dict(zip("dzca", inputs.values(), strict=False))
+    other["t"] = bs.axis("age", inputs["time"].values)
     renamed = solve(method, bs.Problem(modes, other), load="a", measured="c", over="age")
     renamed = renamed.drop_dims("variable", errors="ignore").rename(age="time")
     first = solve(method, bs.Problem(MODES, inputs)).drop_dims("variable", errors="ignore")
@@ -135,6 +140,7 @@ def test_a_coarse_or_a_fine_time_axis(method, inputs, joined):
 
 
 def test_one_worker_or_two(method, inputs, joined):
+    inputs["time"] = bs.axis("time", TIMES)
     problem = bs.Problem(MODES, inputs, **joined)
     xr.testing.assert_identical(solve(method, problem), solve(method, problem, n_jobs=2))
 
@@ -147,16 +153,14 @@ def test_a_scalar_or_a_vectorised_g(method, inputs):
     assert_agree(*results, method in SAME_STEPS)
 
 
-@pytest.mark.parametrize("library", ["scipy", "openturns"])
-def test_whose_distribution_it_is(method, inputs, joined, library):
+def test_whose_distribution_it_is(method, inputs, joined):
     location, scale = 0.95, 0.1
     own = bs.Gumbel(mean=location + np.euler_gamma * scale, std=scale * np.pi / np.sqrt(6))
-    theirs = stats.gumbel_r(location, scale) if library == "scipy" else ot.Gumbel(scale, location)
+    laws = own, stats.gumbel_r(location, scale), ot.Gumbel(scale, location)
     inputs["time"] = bs.axis("time", [2])
-    results = (
-        solve(method, bs.Problem(MODES, inputs | {"load": x}, **joined)) for x in (own, theirs)
-    )
-    assert_agree(*results, exactly=False)
+    ours, *theirs = (solve(method, bs.Problem(MODES, inputs | {"load": x}, **joined)) for x in laws)
+    for result in theirs:
+        assert_agree(ours, result, exactly=False)
 
 
 @pytest.mark.parametrize(
@@ -209,7 +213,7 @@ def study_of_every_method(folder, inputs):
 limit_state = {{ bending = "model.py:bending", shear = "model.py:shear" }}
 methods = {METHODS[:-2]}
 seed = 1
-axes = {{ time = [1, 2] }}
+axes = {{ time = {inputs["time"].values.tolist()} }}
 monte_carlo = {{ samples = 60000 }}
 importance_sampling = {{ samples = 2048 }}
 line_sampling = {{ samples = 256 }}
@@ -224,7 +228,7 @@ time = "time"
     return write_study(folder, text=text + "\n".join(stated), model=MODEL)
 
 
-def test_a_script_or_a_study_file_resumed_or_not(inputs, tmp_path, monkeypatch):
+def test_a_script_or_a_study_file_resumed_or_not(inputs, tmp_path, monkeypatch, no_report):
     counter = ModuleType("study_counter")
     counter.calls, counter.fatal = 0, np.inf
     monkeypatch.setitem(sys.modules, "study_counter", counter)

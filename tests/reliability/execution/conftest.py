@@ -3,7 +3,8 @@ import pytest
 from dask_clusters import new_cluster
 
 
-@pytest.fixture(scope="package")
+# Even an idle cluster takes a sixth of a core, so it must not outlast the tests that use it.
+@pytest.fixture(scope="module")
 def cluster():
     with new_cluster(2) as cluster:
         yield cluster

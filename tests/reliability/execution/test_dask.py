@@ -14,6 +14,7 @@ from study_files import command, refusal, wait_until, write_study
 import betasurf as bs
 
 dask = pytest.importorskip("dask")
+pytestmark = pytest.mark.slow
 
 METHODS = ["monte_carlo", "form", "estimate"]
 # In a worker, each call adds a byte to "calls" and then does as the test says.
@@ -42,7 +43,6 @@ def study(folder, action="pass"):
 
 
 @pytest.mark.parametrize("action", ["pass", "count == 5 and os._exit(1)"], ids=["whole", "killed"])
-@pytest.mark.slow
 def test_the_numbers_are_those_of_a_local_run(tmp_path, on_cluster, action):
     path = study(tmp_path, action)
     problem = bs.load_problem(path)
@@ -52,7 +52,7 @@ def test_the_numbers_are_those_of_a_local_run(tmp_path, on_cluster, action):
     assert (tmp_path / "calls").stat().st_size > 20
 
 
-def test_the_command_uses_a_scheduler_and_keeps_a_checkpoint(tmp_path, cluster):
+def test_the_command_uses_a_scheduler_and_keeps_a_checkpoint(tmp_path, cluster, no_report):
     # It fails in the last method: by then the tasks of the others are surely in the checkpoint.
     kept = "any(MARKS.glob('out/.checkpoint/estimate.*'))"
     path = study(tmp_path, f"assert not ((MARKS / 'fail').exists() and {kept})")
@@ -112,7 +112,6 @@ def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
 @pytest.mark.parametrize("method", generated_problems.METHODS)
-@pytest.mark.slow
 def test_every_method_gives_the_same_on_a_cluster(on_cluster, method):
     inputs = generated_problems.random_inputs(generated_problems.generator(method), times=[2])
     problem = bs.Problem(generated_problems.MODES, inputs, correlation={("web", "strength"): 0.3})

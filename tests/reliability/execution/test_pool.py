@@ -17,6 +17,8 @@ from betasurf._execution import pool
 
 INPUTS = {"x": bs.Normal(mean=0, std=1), "size": bs.axis("size", [1, 2, 3])}
 SAMPLES = 200_000
+# Read before conftest.py raises it for all tests.
+WORTH_STARTING = pool._WORTH_STARTING
 
 
 def sample(margin, n_jobs):
@@ -81,6 +83,7 @@ def test_no_two_chunks_are_alike(tmp_path):
 
 
 def test_a_small_job_starts_no_workers(monkeypatch, expected):
+    monkeypatch.setattr(pool, "_WORTH_STARTING", WORTH_STARTING)
     monkeypatch.setattr(pool, "in_workers", None)
     clock = SimpleNamespace(perf_counter=iter(np.arange(1000) * 0.01).__next__)
     monkeypatch.setattr(pool, "time", clock)
@@ -111,6 +114,7 @@ class Unloadable:
         (Unloadable(), "worker could not load .*a_solver_that_is_missing"),
     ],
 )
+@pytest.mark.slow
 def test_a_model_that_cannot_reach_the_workers(long_job, expected, held, message):
     def margin(x, size):
         return size - x if held else None
@@ -133,6 +137,7 @@ def in_a_worker(action):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@pytest.mark.slow
 def test_a_killed_worker_is_survived(tmp_path, expected):
     def die_once():
         with (tmp_path / "calls").open("ab", buffering=0) as calls:
@@ -172,6 +177,7 @@ def test_n_jobs_is_checked(n_jobs):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@pytest.mark.slow
 def test_ctrl_c_while_workers_start_gives_one_line(tmp_path):
     # Every Python process runs sitecustomize first. In a worker it stands for a slow start.
     (tmp_path / "sitecustomize.py").write_text(

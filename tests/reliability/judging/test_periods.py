@@ -147,7 +147,7 @@ def test_survival_in_a_study_keeps_the_verdict_on_the_cumulative_index(tmp_path)
     assert "could not be made" not in page
 
 
-def test_an_annual_target_in_a_study(tmp_path):
+def test_an_annual_target_in_a_study(tmp_path, no_report):
     path = write_study(tmp_path, ANNUAL | {'["S"]': "{ S = 1 }"}, model=MODEL, text=STUDY)
     outcome = command("run", path, "--out", tmp_path / "out")
     assert "held against the annual β" in outcome.out
@@ -160,7 +160,7 @@ def test_an_annual_target_in_a_study(tmp_path):
     assert [judged, cumulative] == pytest.approx([exact_beta(49, 50), exact_beta(0, 50)], abs=0.02)
 
 
-def test_a_study_whose_evidence_fits_no_history_is_left_undecided(tmp_path):
+def test_a_study_whose_evidence_fits_no_history_is_left_undecided(tmp_path, no_report):
     changes = {"start = 1, stop = 50, step = 1": "values = [2, 1]"}
     changes |= {'["lifetime"]': '["form"]', STUDY[STUDY.index("[lifetime]") :]: ""}
     path = write_study(tmp_path, changes, end=STOOD.replace("5", "1"), model=MODEL, text=STUDY)

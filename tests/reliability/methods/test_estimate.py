@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from exhaustive import usually
 from known_problems import HARD, N, U, beam_problem, numbered, standard
 from other_problems import OTHERS
 from scipy import special
@@ -21,9 +22,10 @@ def test_hard_problems_within_ten_percent_with_default_settings(name):
 
 
 @pytest.mark.parametrize("name", ["needle", "tube"])
-@pytest.mark.parametrize("seed", range(50, 56))
+@pytest.mark.parametrize("seed", usually([51, 52], of=range(50, 56)))
 @pytest.mark.slow
 def test_a_thin_region_is_followed_to_its_tip(name, seed):
+    """Without the walkers that follow it, the tube comes out wrong for both usual seeds."""
     result = bs.estimate(KNOWN[name].problem, target_cov=0.02, seed=seed)
     assert result.pf.item() / KNOWN[name].pf == pytest.approx(1, abs=0.1)
 
@@ -74,7 +76,7 @@ def test_what_cannot_fail_gets_only_a_bound():
 @pytest.mark.slow
 def test_too_small_a_budget_is_marked():
     with pytest.warns(bs.BetasurfWarning, match="target_missed"):
-        bs.estimate(HARD["RP54"].problem, 0.002, samples=10_000, seed=1)
+        bs.estimate(KNOWN["indicator"].problem, 0.002, samples=10_000, seed=1)
 
 
 def test_nan_far_beyond_what_matters_is_no_error():
@@ -85,7 +87,7 @@ def test_nan_far_beyond_what_matters_is_no_error():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(usually(1, of=4)))
 def test_a_thin_band_beside_a_ragged_region_in_many_variables(seed):
     """By quadrature. Only the sign of g is given, so the search leaves many rough points."""
     axes = np.linalg.qr(np.random.default_rng(0).standard_normal((20, 2)))[0]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from exhaustive import usually
 from known_problems import U, beam_problem
 from other_problems import tail
 from scipy import stats
@@ -40,11 +41,11 @@ HIDDEN = {
 
 
 @pytest.mark.parametrize(
-    "years",
-    [pytest.param([57, 58, 59], marks=pytest.mark.slow), [23]],
-    ids=["late years", "one year"],
+    ("name", "years"),
+    [(name, [23]) for name in HIDDEN]
+    + [pytest.param(x, [57, 58, 59], marks=pytest.mark.slow) for x in usually(["step"], of=HIDDEN)],
+    ids=str,
 )
-@pytest.mark.parametrize("name", HIDDEN)
 def test_a_region_in_a_few_years(name, years):
     hidden, probability = HIDDEN[name]
 
@@ -59,9 +60,9 @@ def test_a_region_in_a_few_years(name, years):
 
 @pytest.mark.slow
 def test_a_region_in_one_labelled_member():
-    flawed = xr.DataArray([0.0, 1.0, 0.0], {"member": ["U1", "D4", "L2"]})
-
-    time = bs.axis("time", range(0, 60, 5))
+    """Over 32 cells, since a smaller surface gets the full guard in every cell."""
+    flawed = xr.DataArray(np.eye(11)[4], {"member": [f"D{i}" for i in range(11)]})
+    time = bs.axis("time", [0, 25, 55])
 
     def g(a, b, flawed, time):
         return plane(a, time) - 50 * flawed * (b > 4.1)
@@ -95,7 +96,8 @@ def test_a_second_mode_that_overtakes_the_first(as_modes):
 def test_a_region_that_few_cells_can_hit_is_passed_on_to_the_rest():
     """The disc shrinks with time, until samples would seldom meet it."""
     time = bs.axis("time", range(34))
-    radius = 0.3 * 0.92**time
+    # The cells without a disc are quick, and keep the surface too large for the full guard.
+    radius = 0.3 * 0.92**time * (time % usually(3, of=1) == 0)
 
     def g(a, b, c, radius):
         return np.where(np.hypot(b - 2, c + 2) < radius, -1.0, 4.5 - a)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 import xarray as xr
+from exhaustive import usually
 from known_problems import HARD, LN, N, U, beam_problem, numbered, standard
 from scipy import optimize, special
 
@@ -75,7 +76,9 @@ def test_pf_keeps_its_digits_far_out():
 )
 @pytest.mark.slow
 def test_what_cannot_fail_never_gets_a_number(g, engine):
-    result = marked(numbered(g, [N(1, 1)]), engine=engine)
+    # OpenTURNS spends all its iterations on the first of these, and slowly.
+    options = usually({"max_iterations": 10}, of={}) if engine == "openturns" else {}
+    result = marked(numbered(g, [N(1, 1)]), engine=engine, **options)
     assert result.status == "not_converged"
     assert result[["pf", "beta", "alpha", "design_point"]].isnull().to_dataarray("name").all()
 

@@ -1,6 +1,7 @@
 """A quick version of `benchmarks/run.py intervals`, which runs 200 seeds of more problems."""
 
 import pytest
+from exhaustive import usually
 from interval_cases import CASES, holds_truth
 
 QUICK = [
@@ -19,5 +20,6 @@ QUICK = [
 @pytest.mark.slow
 @pytest.mark.parametrize(("sampler", "problem", "seeds"), QUICK)
 def test_intervals_hold_the_truth(sampler, problem, seeds):
+    seeds = usually(seeds // 2, of=seeds)
     held = sum(holds_truth(CASES[sampler][problem], seed) for seed in range(seeds))
     assert held >= 0.9 * seeds

@@ -2,6 +2,7 @@
 
 import pytest
 import xarray as xr
+from exhaustive import usually
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -21,6 +22,7 @@ METHODS = {
     "estimate": lambda problem: bs.estimate(problem, seed=1),
 }
 EVERY_METHOD = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+EXAMPLES = settings(max_examples=usually(5, of=8))
 
 
 def margin(strength, area, load, time):
@@ -42,7 +44,7 @@ CORRELATIONS = st.sampled_from([None, {("area", "strength"): 0.4}])
 
 
 @EVERY_METHOD
-@settings(max_examples=8)
+@EXAMPLES
 @given(inputs(), st.integers(-100, 100))
 def test_rescaling_g_changes_nothing(method, inputs, exponent):
     # A power of two adds no rounding, which would send an adaptive sampler down another path.
@@ -53,7 +55,7 @@ def test_rescaling_g_changes_nothing(method, inputs, exponent):
 
 
 @EVERY_METHOD
-@settings(max_examples=8)
+@EXAMPLES
 @given(inputs(), st.permutations(["strength", "area", "load", "time"]), CORRELATIONS)
 def test_reordering_inputs_and_axes_changes_nothing(method, inputs, order, correlation):
     first = method(bs.Problem(margin, inputs, correlation=correlation))
@@ -66,7 +68,7 @@ def test_reordering_inputs_and_axes_changes_nothing(method, inputs, order, corre
 
 
 @EVERY_METHOD
-@settings(max_examples=8)
+@EXAMPLES
 @given(inputs(), CORRELATIONS)
 def test_a_cell_of_a_surface_equals_that_cell_alone(method, inputs, correlation):
     problem = bs.Problem(margin, inputs, correlation=correlation)

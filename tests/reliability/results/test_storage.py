@@ -3,6 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xarray as xr
+from exhaustive import usually
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from known_problems import U, standard
@@ -14,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
 NAMES = st.text(st.characters(exclude_categories=["Cs", "Cc"]), min_size=1, max_size=6)
 
 
-@settings(max_examples=15)
+@settings(max_examples=usually(8, of=15))
 @given(
     st.lists(NAMES, min_size=1, max_size=3, unique=True),
     st.lists(st.sampled_from(["fosm", "form", "monte_carlo", "estimate"]), min_size=1, unique=True),

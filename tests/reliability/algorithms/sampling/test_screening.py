@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 import xarray as xr
+from exhaustive import usually
 from known_problems import U, beam_problem, corroding_beam
 
 import betasurf as bs
@@ -30,8 +31,8 @@ def two_faced(a, b, time):
 
 
 PROBLEMS = {
-    "workload": beam_problem,
-    "girder": lambda: bs.load_problem("rc_beam"),
+    "workload": lambda: beam_problem(cover=usually((25, 65), of=(25, 35, 45, 55, 65))),
+    "girder": lambda: bs.load_problem("rc_beam").sel(**usually({"wc": [0.4, 0.6]}, of={})),
     "girder with chlorides": lambda: bs.load_problem("rc_beam_lifetime"),
     "arch": lambda: bs.load_problem("buried_arch_ageing").sel(cover=1.5),
     "worst in mid-life": lambda: over_time(lambda a, b, time: 2 + 40 * (time - b) ** 2 - a),

@@ -7,6 +7,7 @@ import tracemalloc
 from contextlib import suppress
 
 import pytest
+from exhaustive import usually
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from study_files import MODEL, write_study
@@ -203,7 +204,7 @@ FUZZ = settings(
 )
 
 
-def test_no_column_can_replace_a_variable_of_a_result(tmp_path):
+def test_no_column_can_replace_a_variable_of_a_result(tmp_path, no_report):
     (tmp_path / "m.csv").write_text(MEMBERS)
     result = bs.run_study(write_study(tmp_path, text=EVERYTHING, model=CHECKED), out=tmp_path)
     assert result.identical(bs.load(tmp_path / "result.nc"))
@@ -254,7 +255,7 @@ def mangled(text):
 
 
 @pytest.mark.slow
-@settings(FUZZ, max_examples=120)
+@settings(FUZZ, max_examples=usually(50, of=120))
 @given(
     st.sampled_from(list(places(tomllib.loads(EVERYTHING)))), st.sampled_from([*ODD_VALUES, None])
 )
@@ -275,7 +276,7 @@ def test_the_study_that_is_fuzzed_is_valid(tmp_path):
 
 
 @pytest.mark.slow
-@settings(FUZZ, max_examples=60)
+@settings(FUZZ, max_examples=usually(30, of=60))
 @given(mangled(EVERYTHING))
 def test_a_mangled_study_only_gives_input_error(tmp_path, study):
     run_or_refuse(tmp_path, study, MEMBERS.encode())

@@ -14,7 +14,6 @@ from study_files import COMMAND, command, contents, refusal, start, wait_until, 
 
 import betasurf as bs
 from betasurf._study.running import folder as output_folder
-from betasurf._study.running import output
 from betasurf._study.running import run as running
 
 # A thousand samples add a byte to "calls". A file springs a trap part way through the sampling.
@@ -86,8 +85,7 @@ class Case:
 
 
 @pytest.fixture
-def case(tmp_path, monkeypatch):
-    monkeypatch.setattr(output, "render_report", lambda result: str(result.seed))  # For speed.
+def case(tmp_path, no_report):
     return Case(tmp_path)
 
 
@@ -264,6 +262,7 @@ def test_a_full_disk_leaves_the_earlier_result_and_the_work(case, monkeypatch):
     assert case.finish() == 0
 
 
+@pytest.mark.slow
 def test_a_checkpoint_that_cannot_grow(case):
     resource = pytest.importorskip("resource")
     case.finish("--seed", 2)

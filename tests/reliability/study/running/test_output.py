@@ -12,7 +12,7 @@ from betasurf._results import export
 
 
 @pytest.fixture
-def run_again(tmp_path):
+def run_again(tmp_path, no_report):
     """Runs a study, and gives a function that runs it again with β higher by one."""
     out = tmp_path / "out"
     assert command("run", write_study(tmp_path), "--out", out).status == 0
