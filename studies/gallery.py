@@ -111,7 +111,7 @@ def plate_inspection(result: xr.Dataset, ax: Axes) -> str:
 def rc_beam(result: xr.Dataset, ax: Axes) -> str:
     bs.plot.over_time(result, ax, wc=0.5)
     end = result.time.max().item()
-    least = _system(result, "monte_carlo").design.sel(time=end)
+    least = _system(result, "estimate").design.sel(time=end)
     covers = ", ".join(
         f"{'none' if np.isnan(cover) else f'{cover:g} mm'} at w/c {wc:.2f}"
         for wc, cover in zip(least.wc.values, least.values, strict=True)

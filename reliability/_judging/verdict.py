@@ -170,7 +170,7 @@ def _headline(judged: xr.Dataset, target: float | None, source: str) -> tuple[st
         return "no_target", f"No target is set. These are the results {source}."
     beta, unknown = judge(judged, target)
     missed, open_, total = int(((beta < target) & ~unknown).sum()), int(unknown.sum()), beta.size
-    start = f"The target β ≥ {target:g} is"
+    start = f"The target β ≥ {target:.4g} is"
     if missed:
         rest = f" It is undecided in {open_:,}." if open_ else ""
         where = _from_when(judged, (beta < target) & ~unknown) or _among(missed, total)

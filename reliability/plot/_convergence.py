@@ -151,7 +151,7 @@ def _against_pf(view: View, ax: "Axes | None") -> "Axes":
         legend.explain(words, **style)
     if view.target is not None:
         ax.axvline(special.ndtr(-view.target), **TARGET_STYLE)
-        legend.explain(f"target β = {view.target:g}", **TARGET_STYLE)
+        legend.explain(f"target β = {view.target:.4g}", **TARGET_STYLE)
     legend.show(ax)
     label_axes(ax, view.quantity_label("pf", [view.method]), "CoV of the estimate", notes)
     return ax

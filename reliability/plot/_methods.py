@@ -92,7 +92,7 @@ def methods(
         say_empty(ax, "The reference has no finite β.")
     elif view.target is not None:
         ax.axvline(view.target, **TARGET_STYLE)
-        legend.explain(f"target β = {view.target:g}", **TARGET_STYLE)
+        legend.explain(f"target β = {view.target:.4g}", **TARGET_STYLE)
     # Rounding noise between methods that agree must not fill the figure.
     ax.set_ylim(min(ax.get_ylim()[0], -0.02), max(ax.get_ylim()[1], 0.02))
     legend.show(ax)

@@ -10,7 +10,7 @@ import xarray as xr
 from scipy import special
 
 from .._errors import check_choice
-from .._time import years_of
+from .._time import DurabilityTarget, years_of
 from .._types import Array
 from ._canvas import MOST_VECTORS, TARGET_STYLE, Legend, log_scale
 
@@ -67,9 +67,9 @@ class Points:
 
 
 def target_label(target: float) -> str:
-    years = years_of(target)
+    years = None if isinstance(target, DurabilityTarget) else years_of(target)
     span = "" if years is None else f" ({years:g} year{'s' * (years != 1)})"
-    return f"target β = {target:g}{span}"
+    return f"target β = {target:.4g}{span}"
 
 
 def mark_style(kind: Kind, quantity: str = "beta", which: str = "y") -> tuple[str, dict[str, Any]]:

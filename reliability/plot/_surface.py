@@ -187,7 +187,7 @@ def _outline(
         side = "misses" if (margin < 0).any() else "meets"
         if not np.isnan(margin).all():
             every = "every known cell" if np.isnan(margin).any() else "every cell"
-            legend.explain(f"{every} {side} β = {target:g}", linestyle="none")
+            legend.explain(f"{every} {side} β = {target:.4g}", linestyle="none")
         return
     lines: list[Any]
     if is_numeric(x) and is_numeric(y) and min(margin.shape) > 1:

@@ -32,7 +32,8 @@ def test_every_input_states_its_basis(path):
     text = path.read_text("utf-8")
     lines = text.partition("\n[inputs]")[2].splitlines()
     for name in tomllib.loads(text)["inputs"]:
-        assert "  # " in next(line for line in lines if line.startswith(f"{name} = ")), name
+        line = next(line for line in lines if line.startswith(f"{name} = "))
+        assert "  # " in line or "{ typical = " in line, name
 
 
 @EVERY_STUDY
