@@ -63,8 +63,9 @@ def period_misfit(name: str, periods: Sequence[float], years: float) -> str:
         )
     if math.isclose(least, wanted):
         return ""
+    own = f"has a period of {show_years(least)}" if least else "is the value at one instant"
     return (
-        f"The load '{name}' has a period of {show_years(least)}, and the target is for "
+        f"The load '{name}' {own}, and the target is for "
         f"{show_years(years)}. Give the typical load years={wanted:g}, or renew it in lifetime. If "
         "it only acts beside a leading load, mark it as accompanying."
     )

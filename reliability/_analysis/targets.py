@@ -18,8 +18,12 @@ class _Table(NamedTuple):
     rows: Rows
 
 
-class _Unstated(int):
-    """The default of `years`, which gives way to a source's own period."""
+class _DefaultYears(int):
+    """EN 1990's, which gives way to another source's own period."""
+
+
+class _DefaultName(str):
+    """EN 1990's, which another source must not take for the user's choice."""
 
 
 def _grid(years: int, classes: str, **betas: tuple[float, ...]) -> Rows:
@@ -30,7 +34,8 @@ def _grid(years: int, classes: str, **betas: tuple[float, ...]) -> Rows:
     }
 
 
-_OWN_PERIOD, _DEFAULT_CLASS = _Unstated(50), "RC2"
+_OWN_PERIOD, _DEFAULT_CLASS = _DefaultYears(50), _DefaultName("RC2")
+_DEFAULT_LIMIT_STATE = _DefaultName("ultimate")
 _CLASS = "consequence_class"
 _JCSS = "JCSS Probabilistic Model Code, part 1 (primary)"
 _DEPASSIVATION = _Table(
@@ -89,8 +94,7 @@ _TABLES = {
             "AASHTO LRFD, bridge members, through Infralab (second-hand)", (), {(): {75: 3.5}}
         )
     },
-    # Depassivation is all that this source has a target for, whatever `limit_state` says.
-    "fib 34": {"ultimate": _DEPASSIVATION, "serviceability": _DEPASSIVATION},
+    "fib 34": {"depassivation": _DEPASSIVATION},
 }
 _SYNONYMS = {"high": "large", "low": "small"}
 
@@ -99,7 +103,7 @@ def target_beta(
     consequence_class: str = _DEFAULT_CLASS,
     years: float = _OWN_PERIOD,
     *,
-    limit_state: str = "ultimate",
+    limit_state: str = _DEFAULT_LIMIT_STATE,
     source: str = "EN 1990",
     cost: str | None = None,
     level: str | None = None,
@@ -152,11 +156,15 @@ def target_beta(
     """
     source = canonical("source of targets", source, _TABLES)
     kind = str(limit_state).strip().casefold()
+    if limit_state is _DEFAULT_LIMIT_STATE:
+        kind = next(iter(_TABLES[source]))
     check_choice("limit state", kind, _TABLES[source])
     table = _TABLES[source][kind]
     stated: dict[str, Any] = {_CLASS: consequence_class, "cost": cost, "level": level}
+    if consequence_class is _DEFAULT_CLASS and source != "EN 1990":
+        stated[_CLASS] = None
     for key, value in stated.items():
-        if key not in table.keys and value not in (None, _DEFAULT_CLASS):
+        if key not in table.keys and value is not None:
             raise InputError(f"The {kind} target of {source} does not depend on {key}. Remove it.")
     stated["cost"] = cost or "normal"
     row = tuple(
@@ -165,7 +173,7 @@ def target_beta(
     )
     by_period, citation = table.rows[row], ", ".join([f"after {table.citation}", *row])
     check_years(years)
-    years = max(by_period) if isinstance(years, _Unstated) else years
+    years = max(by_period) if years is _OWN_PERIOD else years
     own = min(by_period)
     if table is _DEPASSIVATION:
         return DurabilityTarget(by_period[own], float(years), citation)

@@ -8,8 +8,10 @@ from typing import Any
 class Citation:
     """`period` is the years over which a load is a maximum, or for which one value lasts.
 
-    `shortest` is the least period that the figure can be given. An `accompanying` load is meant to
-    have another period than its use. `remarks` say what is assumed, interpolated or converted.
+    `shortest` is the least period that the figure can be given, and `lasts` the least time after
+    which its values are independent. An `instantaneous` load is no maximum, but one value. An
+    `accompanying` one is meant to have another period than its use. `remarks` say what is chosen,
+    assumed or interpolated.
     """
 
     name: str
@@ -18,6 +20,8 @@ class Citation:
     units: str | None = None
     period: Any = None
     shortest: float = 0.0
+    lasts: float = 0.0
+    instantaneous: bool = False
     accompanying: bool = False
     remarks: tuple[str, ...] = ()
 

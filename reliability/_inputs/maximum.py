@@ -11,8 +11,10 @@ import xarray as xr
 from scipy import special
 
 from .._errors import BetasurfWarning, InputError
+from .._time import show_years
 from .._types import Array
 from .base import Distribution
+from .citation import Citation
 from .conditional import Conditional
 from .families import DerivedFamily, Family, FrechetFamily, GumbelFamily
 from .foreign import as_input
@@ -51,11 +53,24 @@ def maximum(distribution: Any, n: Parameter) -> Distribution:
     n = as_parameter("maximum's n", n)
     require(n > 0, n, "maximum's n must be above zero")
     largest = _Maximum(inner, n)
-    if citation := inner._citation:
-        period = None if citation.period is None else citation.period * n
-        largest._citation = replace(citation, period=period)
+    largest._citation = inner._citation and _repeated(inner._citation, n)
     _warn_of_lost_tail(inner, n)
     return largest
+
+
+def _repeated(citation: Citation, n: Any) -> Citation:
+    """A sourced load's period grows n times."""
+    if citation.period is None:
+        return citation
+    period = citation.period * n
+    require(
+        (n == 1) | (np.minimum(period, citation.period) >= citation.lasts * (1 - 1e-9)),
+        n,
+        f"One value of {citation.name} lasts {show_years(citation.lasts)}, so shorter periods are "
+        "not independent. Give the typical load years= in place of this maximum's n",
+    )
+    instantaneous = citation.instantaneous and bool(np.any(n == 1))
+    return replace(citation, period=period, instantaneous=instantaneous)
 
 
 class _MaximumFamily(DerivedFamily):

@@ -44,7 +44,8 @@ class Period:
 def period(result: xr.Dataset, method: str, target: float | None) -> Period:
     loads = loading(result, method)
     if misfit := unfit_load(result, target):
-        return Period("", misfit, covered=False, doubt=misfit)
+        shortest = min(x[0] for x in stored(result, "load_periods", {}).values())
+        return Period("", misfit, covered=shortest >= (years_of(target) or 0), doubt=misfit)
     if method not in CUMULATIVE or loads is None:
         return _period_at_a_time(result, method, loads, target)
     found = _period_up_to_a_time(result, method, loads, target)
@@ -85,7 +86,13 @@ def _period_up_to_a_time(
         return Period("cumulative", doubt, doubt=doubt)
     span, times = years * loads.year, np.array(labels(result, loads.over), dtype=float)
     if (times - span <= loads.since + ROUNDING * span).all():
-        return Period("cumulative", f"{stated}, and is held against {whole}.")
+        sentence = f"{stated}, and is held against {whole}."
+        if (reach := times.max() - loads.since) < span * (1 - ROUNDING):
+            sentence += (
+                f" The axis covers only {show_years(reach / loads.year)} of that period, so it "
+                "cannot show that the target is met throughout."
+            )
+        return Period("cumulative", sentence)
     name = "annual" if years == 1 else f"{years:g}-year"
     sentence = (
         f"{stated}, and is held against the {name} β: failure in the "
@@ -121,7 +128,13 @@ def _period_at_a_time(
         )
         return Period("", doubt, covered=False, doubt=doubt)
     if years is None:
-        return Period("", f"{_no_period(result)}. The loads must be maxima over the one it is for.")
+        known = "".join(
+            f" '{name}' is " + (f"that of {show_years(least)}." if least else "no maximum.")
+            for name, (least, greatest, _) in stored(result, "load_periods", {}).items()
+            if least == greatest
+        )
+        advice = "The loads must be maxima over the one it is for."
+        return Period("", f"{_no_period(result)}. {advice}{known}")
     stated = f"The target is for {show_years(years)}"
     if loads is None or not renewed:
         return Period("", f"{stated}. {_maxima(years)}")

@@ -1,7 +1,7 @@
 """What is known about a problem's inputs besides their values: units, sources and periods."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ def citation_texts(inputs: Mapping[str, Any]) -> dict[str, str]:
         texts[name] = str(citation)
         if citation.period is not None:
             role = ", as an accompanying load" * citation.accompanying
+            texts[name] += "; the value at one instant" * citation.instantaneous
             texts[name] += f"; period in years: {show_parameter(citation.period)}{role}"
     return texts
 
@@ -36,11 +37,27 @@ def dated_loads(inputs: Mapping[str, Any]) -> dict[str, Citation]:
 
 
 def load_periods(inputs: Mapping[str, Any]) -> dict[str, list[float]]:
-    """Each dated load's least and greatest period, and the shortest that it could be given."""
+    """Each dated load's least and greatest period, and the shortest that it could be given.
+
+    The load at one instant is the maximum over no time at all.
+    """
     return {
-        name: [float(np.min(x.period)), float(np.max(x.period)), x.shortest]
+        name: [
+            *(float(end(x.period)) * (not x.instantaneous) for end in (np.min, np.max)),
+            x.shortest,
+        ]
         for name, x in dated_loads(inputs).items()
     }
+
+
+def doubts_about_leading(inputs: Mapping[str, Any]) -> list[str]:
+    names = [f"'{name}'" for name, x in citations(inputs).items() if x.accompanying]
+    if not names or dated_loads(inputs):
+        return []
+    return [
+        f"No typical load leads, and the period of {' and '.join(names)} is not checked, as it "
+        "only accompanies. Unless a load of your own leads, p_f is too low for a longer period."
+    ]
 
 
 def checked_units(units: Any, inputs: Mapping[str, Any]) -> dict[str, str]:
@@ -79,9 +96,14 @@ def doubts_about_units(claims: Iterable[tuple[str, str, str]]) -> Iterator[str]:
             )
 
 
-def doubts_about_independence(inputs: Mapping[str, Any]) -> list[str]:
-    """For a problem that states no dependence."""
-    pairs = [f"'{a}' and '{b}' by {rho:g}" for (a, b), rho in sourced_pairs(inputs).items()]
+def doubts_about_independence(
+    inputs: Mapping[str, Any], stated: Collection[tuple[str, str]]
+) -> list[str]:
+    pairs = [
+        f"'{a}' and '{b}' by {rho:g}"
+        for (a, b), rho in sourced_pairs(inputs).items()
+        if (a, b) not in stated and (b, a) not in stated
+    ]
     if not pairs:
         return []
     return [

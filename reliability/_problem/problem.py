@@ -25,7 +25,13 @@ from .computed_inputs import ComputedInputs, as_stated, by_two_moments, refuse_u
 from .correlation import correlation_pairs, doubts_about_pairs, refuse_computed
 from .display import dependence_texts, input_texts, summary
 from .grid import Grid
-from .input_records import checked_units, doubts_about_independence, doubts_about_units, unit_claims
+from .input_records import (
+    checked_units,
+    doubts_about_independence,
+    doubts_about_leading,
+    doubts_about_units,
+    unit_claims,
+)
 from .model_checks import refuse_always_raising, refuse_mixed_points
 from .modes import FirstCalls, doubts_about_quantities, first_calls, labelled_functions
 from .nataf import Pairs, copula_dependence, copula_pearson, nataf_dependence
@@ -111,8 +117,11 @@ class Problem:
         doubts += doubts_about_quantities(self._functions)
         self._units = checked_units(units, inputs)
         doubts += doubts_about_units(x for x in self._unit_claims() if x[0] in inputs)
-        if not self._correlation and copula is None:
-            doubts += doubts_about_independence({n: self._inputs[n] for n in self._plain_variables})
+        doubts += doubts_about_leading(self._inputs)
+        # A matrix or a copula has a say on every pair.
+        if isinstance(correlation, Mapping | None) and copula is None:
+            plain = {name: self._inputs[name] for name in self._plain_variables}
+            doubts += doubts_about_independence(plain, self._correlation)
         doubts += doubts_about_pairs(self._correlation, self._inputs)
         # Only such a system needs the modes now, which may take a call of the model.
         if is_redundant(system) and self._system:

@@ -251,14 +251,20 @@ def _refuse_other_periods(problem: Problem, renewal: Renewal, survived: bool) ->
                 f"{stated}, which cannot be measured along '{renewal.over}'. Give that axis units "
                 "of time, or mark the load as accompanying."
             )
-        own = f"renewed={{'{name}': {period * renewal.year:g}}}"
+        own = f"renewed={{'{name}': {max(period, load.lasts) * renewal.year:g}}}"
+        if period < load.lasts:
+            raise InputError(
+                f"{stated}, but one of its values lasts {show_years(load.lasts)}, so successive "
+                f"maxima are not independent. Leave out its years, and write {own}."
+            )
         if name not in renewal.names:
-            if survived or period * renewal.year * (1 + _ROUNDING) < renewal.axis[-1]:
+            outlived = period * renewal.year * (1 + _ROUNDING) < renewal.axis[-1]
+            if survived or outlived or load.instantaneous:
                 raise InputError(f"{stated}, and is not renewed. Renew it: {own}.")
         elif name in renewal.continuous or (length := _length(renewal, name)) is None:
             raise InputError(f"{stated}, so each value must last that long: {own}.")
         elif not np.allclose(load.period, years := length / renewal.year):
-            other = f"Give the typical load years={years:g}, or write" * (years >= load.shortest)
+            other = f"Give the typical load years={years:g}, or write" * (years >= load.lasts)
             raise InputError(
                 f"{stated}, and is renewed every {show_years(years)}. {other or 'Write'} {own}."
             )

@@ -49,7 +49,7 @@ class Figure(Form):
     dist: str
     units: str | None = None
     period: Term | None = None
-    shortest: float = 0.0
+    shortest: float = 1.0
     arrivals: str = ""
     assumed: str = ""
     note: str = ""

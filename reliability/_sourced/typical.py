@@ -14,6 +14,7 @@ from .._inputs.maximum import maximum
 from .._inputs.parameters import as_parameter, require, shared_axes, show_parameter
 from .._inputs.poisson_maximum import PoissonMaximum
 from .._inputs.predictive import LogStudent
+from .._time import show_years
 from .catalogue import Figure, correlations, figure
 from .options import Choices, fitting_form
 
@@ -66,23 +67,16 @@ def typical(name: str, /, *unnamed: Never, **options: Any) -> Distribution:
         scale = _positive(name, "scale", common["scale"], parameters)
         parameters = _scaled(parameters, scale)
         remarks.append(f"scaled by {show_parameter(scale)}")
-    law, period = _LAWS[entry.dist](**parameters), None
+    law, timing = _LAWS[entry.dist](**parameters), dict[str, Any]()
     if entry.period is not None:
         own = choices.evaluate(entry.period)
         years = _positive(name, "years", common.get("years"), parameters | {"period": own})
-        law, period = _over_years(name, entry, law, own, years)
-    if not isinstance(accompanying := common.get("accompanying", False), bool | np.bool_):
-        raise InputError(f"{name}'s accompanying must be true or false; got {accompanying!r}.")
-    law._citation = Citation(
-        name,
-        entry.source,
-        entry.mark,
-        None if "scale" in common else entry.units,
-        period,
-        entry.shortest,
-        bool(accompanying),
-        tuple(remarks),
-    )
+        law, timing = _over_years(name, entry, law, own, years)
+        if not isinstance(accompanying := common.get("accompanying", False), bool | np.bool_):
+            raise InputError(f"{name}'s accompanying must be true or false; got {accompanying!r}.")
+        timing["accompanying"] = bool(accompanying)
+    units = None if "scale" in common else entry.units
+    law._citation = Citation(name, entry.source, entry.mark, units, remarks=(*remarks,), **timing)
     return law  # type: ignore[no-any-return]
 
 
@@ -90,8 +84,7 @@ def common_options(entry: Figure) -> dict[str, str]:
     """What a figure takes besides its own options, with their meanings."""
     options = {"scale": "multiplies the variable, as for other units"}
     if entry.period is not None:
-        if "years" not in entry.options:
-            options["years"] = "converts the load to its maximum over this period"
+        options["years"] = "converts the load to its maximum over this period"
         options["accompanying"] = "true if the load's period is meant to differ from its use"
     return options
 
@@ -146,20 +139,22 @@ def _scaled(parameters: dict[str, Any], scale: Any) -> dict[str, Any]:
 
 def _over_years(
     name: str, entry: Figure, law: Distribution, own: Any, years: Any
-) -> tuple[Distribution, Any]:
-    """The load's maximum over `years`, and its period. Without `years`, the source's own."""
+) -> tuple[Distribution, dict[str, Any]]:
+    """The load's maximum over `years`, or over its `own` period, and what to cite of that."""
     if entry.arrivals == "pulses":
         years = 1.0 if years is None else years
-        return PoissonMaximum(law, years / own, first=False), years
-    if years is None:
-        return law, own
+        return PoissonMaximum(law, years / own, first=False), {"period": years}
     if entry.arrivals == "renewals":
-        return PoissonMaximum(law, years / own, first=True), years
-    shortest = entry.shortest or own
+        lasts = float(np.min(own))
+        if years is None:
+            return law, {"period": own, "lasts": lasts, "instantaneous": True}
+        return PoissonMaximum(law, years / own, first=True), {"period": years, "lasts": lasts}
+    years = own if years is None else years
     require(
-        years >= shortest,
+        years >= entry.shortest,
         years,
-        f"{name} cannot be split into independent periods shorter than {shortest:g} "
-        f"year{'s' * (shortest != 1)}. Give that for years, and renew the load as often",
+        f"{name} cannot be split into independent periods shorter than "
+        f"{show_years(entry.shortest)}. Give that for years, and renew the load as often",
     )
-    return (law if np.all(years == own) else maximum(law, years / own)), years
+    timing = {"period": years, "shortest": entry.shortest, "lasts": entry.shortest}
+    return (law if np.all(years == own) else maximum(law, years / own)), timing

@@ -57,6 +57,11 @@ class ConditionalStep:
     def marginal(self, values: Mapping[str, Any]) -> Marginal:
         with sampled_parameters():
             law = self.law(values)
+        if law.period is not None:
+            raise InputError(
+                f"The Conditional '{self.name}' returns a typical load, whose period could then "
+                "not be checked. Make that load an input of its own, and scale it in a formula."
+            )
         if any(isinstance(x, xr.DataArray) for x in law._parameters):
             raise InputError(
                 f"The Conditional '{self.name}' uses an axis of its own. Make that axis an input, "

@@ -90,11 +90,15 @@ class Study:
 
     def _quantities(self) -> dict[str, Any]:
         """What takes inputs, besides the limit state."""
-        measured = {
+        measured: dict[str, Any] = {
             f"measured quantity {i}": item.quantity
             for i, item in enumerate(self._evidence, 1)
             if isinstance(item, Measurement)
         }
+        over = self.document.data.get(self.tables.get("lifetime", ""), {}).get("over", "time")
+        if "lifetime" in self.tables and self.sweeps.is_unused(over):
+            # A member that does not age still meets more loads with time.
+            measured["time of the loads"] = self.inputs.names.formula(over)
         return measured | ({"design check": self.design_check} if self.design_check else {})
 
     def _problem(self, limit_state: Any, correlation: Any) -> Problem:

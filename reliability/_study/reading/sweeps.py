@@ -68,6 +68,9 @@ class Sweeps:
     def has(self, name: str) -> bool:
         return name in self._axes or bool(self.table and self.table.has(name))
 
+    def is_unused(self, name: Any) -> bool:
+        return isinstance(name, str) and name in self._axes.keys() - self._used
+
     def texts(self, name: str) -> xr.DataArray:
         """As `lookup`, where the values may be text."""
         if name in self._axes or self.table is None or self._rows is None:

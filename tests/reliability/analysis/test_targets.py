@@ -60,7 +60,8 @@ def test_other_sources_printed_targets_keep_their_period(options, beta, years):
     ("options", "message"),
     [
         ({"source": "JCSS"}, "minor, moderate, large"),
-        ({"source": "NEN 8700"}, "needs level"),
+        ({"source": "NEN 8700", "consequence_class": "CC2"}, "needs level"),
+        ({"source": "fib 34", "limit_state": "ultimate"}, "depassivation"),
         ({"source": "AASHTO", "consequence_class": "CC3"}, "does not depend"),
         ({"level": "rejection"}, "does not depend"),
         ({"source": "ISO 13822"}, "Unknown source"),

@@ -197,6 +197,16 @@ def windy(times=(10, 30, 50), units="year", **options):
     return bs.Problem(lambda W, time: 1.5 - W + 0 * time, inputs)
 
 
+def floor(**options):
+    return windy([5]).replace(W=bs.typical("jcss.live.sustained", **OFFICE, **options))
+
+
+def test_a_load_whose_period_the_user_states_is_converted_from_that():
+    annual = bs.typical("jcss.wind.pressure", nominal=1, cov=0.25, period=1)
+    longer = bs.typical("jcss.wind.pressure", nominal=1, cov=0.25, period=1, years=50)
+    assert longer.from_normal(0.0) == pytest.approx(annual.from_normal(special.ndtri(0.5**0.02)))
+
+
 def test_a_converted_load_renewed_for_50_years_is_the_sources_maximum():
     """The source's Gumbel law, in closed form."""
     scale = 0.14 * np.sqrt(6) / np.pi
@@ -214,6 +224,16 @@ def test_a_converted_load_renewed_for_50_years_is_the_sources_maximum():
         (lambda: bs.lifetime(windy(years=1), renewed=[]), "is not renewed"),
         (lambda: bs.lifetime(windy(units="cycles"), renewed={"W": 50}), "cannot be measured"),
         (lambda: bs.update(windy(), bs.Survival(10, renewed=[])), "is not renewed"),
+        (lambda: bs.service_life(bs.form(floor()), 2.5, years=5), "at one instant"),
+        (lambda: bs.lifetime(floor(), renewed=[]), "is not renewed"),
+        (lambda: bs.lifetime(floor(years=1), renewed={"W": 1}), "Leave out its years"),
+        (lambda: bs.maximum(bs.typical("codecal.imposed"), 1 / 50), "lasts 5 years"),
+        (
+            lambda: windy().replace(
+                R=bs.Normal(mean=1, std=1), W=bs.Conditional(lambda R: bs.typical("codecal.snow"))
+            ),
+            "could then not be checked",
+        ),
         (lambda: bs.service_life(bs.form(windy(years=1)), bs.target_beta()), "years=50"),
         (lambda: bs.design(bs.form(windy()), 4.7, "time", years=1), "years=1"),
         (
@@ -228,7 +248,8 @@ def test_a_load_of_another_period_is_refused(call, message):
 
 
 def test_an_accompanying_load_keeps_its_own_period():
-    result = bs.form(windy(years=1, accompanying=True))
+    with pytest.warns(bs.BetasurfWarning, match="No typical load leads"):
+        result = bs.form(windy(years=1, accompanying=True))
     assert bs.service_life(result, 2, years=50).item() == np.inf
     assert "accompanying" in result.attrs["basis"]
 
@@ -241,6 +262,9 @@ def test_the_sources_correlation_is_offered_and_its_absence_warns():
     g = bs.formula("(A - 100) / 2 + (fy - 560) / 30 + 3")
     with pytest.warns(bs.BetasurfWarning, match="correlates 'A' and 'fy' by 0.5"):
         bs.Problem(g, inputs)
+    other = inputs | {"x": bs.Normal(mean=1, std=1)}
+    with pytest.warns(bs.BetasurfWarning, match="correlates 'A' and 'fy'"):
+        bs.Problem(lambda A, fy, x: A, other, correlation={("x", "A"): 0.1})
     result = bs.form(bs.Problem(g, inputs, correlation=bs.typical_correlation(inputs)))
     assert result.beta == pytest.approx(3 / np.sqrt(1 + 1 + 2 * 0.5), abs=1e-5)
     with pytest.raises(bs.InputError, match="are both"):
@@ -299,6 +323,27 @@ def test_a_study_sweeps_typical_inputs_and_its_report_cites_them(tmp_path):
 def test_a_studys_slips_are_refused(tmp_path, changes, message):
     path = write_study(tmp_path, changes, text=STUDY)
     assert message in refusal(command("run", path, "--out", tmp_path / "out"))
+
+
+def test_a_member_that_does_not_age_has_a_lifetime_and_a_short_axis_is_named(tmp_path):
+    """Ten of the source's 50 years, in closed form."""
+    text = """formula = "1.5 - W"
+methods = ["lifetime"]
+seed = 1
+target_beta = { beta = 2, years = 50 }
+[axes]
+time = [5, 10]
+[inputs]
+W = { typical = "codecal.wind", years = 1 }
+[lifetime]
+renewed = { W = 1 }
+"""
+    outcome = command("run", write_study(tmp_path, text=text), "--out", tmp_path / "out")
+    assert "covers only 10 years of that period" in " ".join(outcome.out.split())
+    cell = bs.load(tmp_path / "out/result.nc").sel(time=10)
+    scale = 0.14 * np.sqrt(6) / np.pi
+    pf = 1 - stats.gumbel_r(1 - np.euler_gamma * scale, scale).cdf(1.5) ** 0.2
+    assert cell.pf.item() == pytest.approx(pf, rel=4 * cell["cov"].item())
 
 
 def test_the_list_shows_every_figure():
