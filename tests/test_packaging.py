@@ -6,10 +6,13 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"reliability": "betasurf", "models": "betasurf/models", "studies": "betasurf/studies"}
 
 
+@pytest.mark.slow
 def test_the_wheel_is_complete(tmp_path):
     source, expected = tmp_path / "source", set()
     for folder, package in FOLDERS.items():

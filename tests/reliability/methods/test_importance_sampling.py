@@ -13,6 +13,7 @@ def test_the_hard_problems(name):
     assert result.pf == pytest.approx(HARD[name].pf, rel=0.1)
 
 
+@pytest.mark.slow
 def test_intervals_hold_where_the_surface_bends_towards_the_origin():
     """3.865e-4 is by quadrature along x + y. Unit normals on the design point hold it in 78%."""
     inputs = dict.fromkeys("xy", N(0.25, 1))

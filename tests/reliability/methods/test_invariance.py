@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import betasurf as bs
 
-pytestmark = pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")]
 
 FAMILIES = st.sampled_from([bs.Normal, bs.Lognormal, bs.Gumbel, bs.Weibull, bs.Frechet, bs.Gamma])
 COVS = st.floats(0.02, 0.15)

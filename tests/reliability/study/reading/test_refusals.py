@@ -282,6 +282,7 @@ def test_a_mangled_study_only_gives_input_error(tmp_path, study):
     run_or_refuse(tmp_path, study, MEMBERS.encode())
 
 
+@pytest.mark.slow
 @settings(FUZZ, max_examples=40)
 @given(mangled(MEMBERS))
 def test_a_mangled_table_only_gives_input_error(tmp_path, table):
