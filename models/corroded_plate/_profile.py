@@ -76,8 +76,9 @@ def _lengths_around(positions: Array, count: int, length: Value) -> list[Value]:
         "'positions' must increase, from 0 or more to 'length' or less, in mm from the first pin.",
     )
     require(
-        np.all(positions[-1] > length / 100) or count == 1,
-        f"'positions' end at {positions[-1]:g}, next to the first pin; give them in mm.",
+        positions[0] <= np.median(length) / 2 <= positions[-1] or count == 1,
+        f"'positions' run from {positions[0]:g} to {positions[-1]:g}, which leaves half of the bar "
+        "unsurveyed. Cover its middle too, and give them in mm.",
     )
     starts = np.append(0.0, (positions[:-1] + positions[1:]) / 2)
     return [*np.diff(starts), length - starts[-1]]

@@ -2,14 +2,18 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._limit_state import Array, require
+from ._stepped import Step, stepped_load
 
 # Assumed: the paper's 17 bars have t_mavg/t_avg of 0.797 or more.
 TRUSTED_SECTION_RATIO = 0.79
+# Assumed: the share of the Euler load at t_avg below which a profile counts as necked.
+TRUSTED_LOAD_SHARE = 0.85
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,13 @@ def thickness_statistics(readings: ArrayLike) -> ThicknessStatistics:
             "more. 'buckling_load' can overrate this bar; use 'profile_buckling_load'.",
             stacklevel=2,
         )
+    elif (share := _load_share(rows, sections, len(grid))) < TRUSTED_LOAD_SHARE:
+        warnings.warn(
+            f"This bar is thin where it bends most: it buckles at {share:.2f} of the load of one "
+            "that has 't_avg' throughout. 'buckling_load' overrates it; use "
+            "'profile_buckling_load'.",
+            stacklevel=2,
+        )
     return ThicknessStatistics(
         t_avg=float(values.mean()),
         t_min=float(values.min()),
@@ -59,6 +70,15 @@ def thickness_statistics(readings: ArrayLike) -> ThicknessStatistics:
         count=values.size,
         missing=grid.size - values.size,
     )
+
+
+def _load_share(rows: Any, sections: Array, count: int) -> float:
+    """The stepped column's elastic load over that of an even bar. It depends on no other size."""
+    profile = np.interp(np.arange(count), rows, sections)
+    if not profile.any():
+        return 1.0
+    steps = [Step(1 / count, thickness, 0.0) for thickness in profile / profile.mean()]
+    return float(stepped_load(steps, width=1.0, elastic_modulus=12 / np.pi**2, fy=1e6))
 
 
 def as_grid(readings: ArrayLike, *, or_line: bool = False) -> Array:

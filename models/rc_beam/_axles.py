@@ -106,8 +106,10 @@ def _train(
         raise ValueError(f"'span' is below {SHORTEST_SPAN:g}; give it in mm.")
     if len(spacings) and all(np.all(gap < CLOSEST_AXLES) for gap in spacings):
         raise ValueError(f"All 'axle_spacings' are below {CLOSEST_AXLES:g}; give them in mm.")
-    if all(np.all(load < 0) for load in loads):
-        raise ValueError("All 'axle_loads' are negative; give downward loads as positive.")
+    # One of an array of samples may stray below zero; a plain number may not.
+    typed = [load for load in loads if np.ndim(load) == 0]
+    if all(np.all(load < 0) for load in loads) or any(load < 0 for load in typed):
+        raise ValueError("Some 'axle_loads' are negative; give downward loads as positive.")
     places: list[Value] = [0.0, *accumulate(not_negative(gap) / METRE for gap in spacings)]
     return positive(span) / METRE, [not_negative(load) for load in loads], places
 

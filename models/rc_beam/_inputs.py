@@ -1,7 +1,7 @@
 """Which inputs of the girder are impossible, and which are doubtful."""
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 import numpy as np
@@ -235,15 +235,21 @@ def _area(count: Array | float, diameter: Array | float) -> Array:
     return count * np.pi / 4 * np.square(diameter)
 
 
-def _check_corrosion(given: Nominal) -> Iterator[str]:
-    exposure = _part(Exposure, given)
-    corrosion, start = exposure.corrosion(), exposure.start()
-    if start is not None and np.any((given["time"] > 0) & (given["time"] <= start)):
+def check_approximation(is_random: Mapping[str, bool]) -> Iterator[str]:
+    """Until corrosion starts, g has no slope that could lead a search towards it."""
+    deciding = ["initiation_time"]
+    if "surface_chloride" in is_random:
+        deciding += ["surface_chloride", "critical_chloride", "cover", "diffusion_factor"]
+        deciding.append("diffusion" if "diffusion" in is_random else "wc")
+    if any(map(is_random.get, deciding)):
         yield (
-            "At the means, corrosion has not started at some of the ages asked for. If its start "
-            "is random, FOSM, FORM and SORM can overlook it there and give far too high a β; "
-            "'estimate', 'lifetime' and 'monte_carlo' do not."
+            "Corrosion starts at a random age. FOSM, FORM and SORM can overlook an early start, "
+            "and then give far too high a β. Use estimate, lifetime or monte_carlo."
         )
+
+
+def _check_corrosion(given: Nominal) -> Iterator[str]:
+    corrosion = _part(Exposure, given).corrosion()
     for name in ("bar_diameter", "stirrup_diameter"):
         if name in given and np.any((corrosion.area(given[name], 1.0) == 0) & (given[name] > 0)):
             yield f"At the mean rate, corrosion eats through '{name}' within the ages asked for."

@@ -20,7 +20,7 @@ from ._girder import (
     Shear,
 )
 from ._glossary import GLOSSARY
-from ._inputs import check
+from ._inputs import check, check_approximation
 from ._loads import uniform_moment, uniform_shear
 from ._resistance import bottom_bars, corroded_moment, corroded_shear
 from ._section import cracked_inertia, midspan_deflection
@@ -37,6 +37,7 @@ def _taking(
     def declare(function: Callable[..., Result]) -> Callable[Keywords, Result]:
         own = inspect.signature(kind).parameters
         declare_keywords(function, [own[name] for name in GLOSSARY if name in own])
+        vars(function)["check_approximation"] = check_approximation
         return limit_state(GLOSSARY, check)(function)
 
     return declare

@@ -13,7 +13,7 @@ from .._errors import InputError, check_choice, suggest
 from .._execution.pool import checking_only
 from .._execution.streams import settle_seed
 from .._problem.problem import Problem
-from .._results.build import describe
+from .._results.build import add_warnings, describe
 from .._status import holding_warnings, warn_of_status
 from .estimate import estimate
 from .form import form
@@ -170,4 +170,6 @@ def join_methods(
         )
     options = {name: json.loads(result.attrs["options"]) for name, result in results.items()}
     joined.attrs = describe(problem, "compare", options, seed)
+    for result in results.values():
+        add_warnings(joined, json.loads(result.attrs["warnings"]))
     return joined

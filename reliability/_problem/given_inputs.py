@@ -40,7 +40,7 @@ def refuse_unclear_setting(
             continue
         is_plain = name in problem._plain_variables
         for parent in sorted(problem._computed.ancestors(name).intersection(known)):
-            if is_plain or _is_random(problem, parent):
+            if is_plain or problem._is_random(parent):
                 raise InputError(
                     f"The evidence sets '{parent}', on which the distribution of '{name}' depends, "
                     f"so it is unclear what '{name}' was. Give '{name}' in its `at` too, or make "
@@ -75,7 +75,3 @@ def refuse_outlasting(problem: Problem, durations: Mapping[str, float]) -> None:
                     f"every {durations[parent]:g}, so it would change within its own duration. "
                     f"Make the duration of '{parent}' a whole multiple of that of '{name}'."
                 )
-
-
-def _is_random(problem: Problem, name: str) -> bool:
-    return not {name, *problem._computed.ancestors(name)}.isdisjoint(problem.variables)

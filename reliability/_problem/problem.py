@@ -260,6 +260,10 @@ class Problem:
         computed = {step.name for step in self._computed.steps}
         return [name for name in self.variables if name not in computed]
 
+    def _is_random(self, name: str) -> bool:
+        """Whether an input is random, or is computed from one that is."""
+        return not {name, *self._computed.ancestors(name)}.isdisjoint(self.variables)
+
     def _bind(self, label: str, function: Function) -> LimitState:
         """A function of this problem's inputs."""
         return bind(label, function, self._inputs, self._vectorized, self._computed.steps)

@@ -12,14 +12,13 @@ import xarray as xr
 from scipy import special
 
 from .._errors import BetasurfWarning, InputError
-from .._problem.copula_map import TRUSTED_BETA
-from .._problem.dependence import CopulaDependence
 from .._problem.input_records import citation_texts, load_periods
 from .._problem.problem import Problem
 from .._status import Route, Status, warn_of_status
 from .._types import Fields
 from .._user_model.formula import Formula
 from .by_input import by_input
+from .method_doubts import method_doubts
 from .system_order import keep_system_in_order
 
 FORMAT_VERSION = 1
@@ -151,31 +150,14 @@ def build_result(
     fields, shapes = by_input(problem, fields)
     result = labelled(problem, {"pf": pf, "beta": beta} | fields).assign(shapes)
     result.attrs = describe(problem, method, options, seed)
-    if doubt := _lent_moments(problem) if method == "fosm" else _beyond_the_copula(problem, beta):
-        noted = [*json.loads(result.attrs["warnings"]), doubt]
-        result.attrs["warnings"] = json.dumps(noted, ensure_ascii=False)
+    doubts = method_doubts(problem, method, beta)
+    add_warnings(result, doubts)
+    for doubt in doubts:
         warnings.warn(doubt, BetasurfWarning, stacklevel=3)
     warn_of_status(result, stacklevel=3)
     return result
 
 
-def _lent_moments(problem: Problem) -> str:
-    laws = {name: problem.inputs[name] for name in problem.variables}
-    names = [f"'{name}'" for name, x in laws.items() if getattr(x, "marginal", x)._stand_in]
-    if not names:
-        return ""
-    return (
-        f"FOSM takes {' and '.join(names)} as lognormal, since a predictive lognormal has no "
-        "finite mean or std. That leaves out the heavy tails, which can lower β a great deal."
-    )
-
-
-def _beyond_the_copula(problem: Problem, beta: Any) -> str | None:
-    if not isinstance(problem._space.dependence, CopulaDependence):
-        return None
-    if not (np.abs(beta[np.isfinite(beta)]) > TRUSTED_BETA).any():
-        return None
-    return (
-        f"OpenTURNS' copulas lose their digits beyond |β| = {TRUSTED_BETA:g}. Read a larger β only "
-        f"as above {TRUSTED_BETA:g}, or state the dependence with correlation=."
-    )
+def add_warnings(result: xr.Dataset, doubts: Iterable[str]) -> None:
+    noted = dict.fromkeys([*json.loads(result.attrs["warnings"]), *doubts])
+    result.attrs["warnings"] = json.dumps(list(noted), ensure_ascii=False)

@@ -79,6 +79,7 @@ def test_a_severed_bar_carries_nothing():
         ([15, np.nan, 15], None, "Row 2 has no reading"),
         ([15, -4, 15], None, "row 2, column 1 is -4"),
         ([15, 4, 15], [0, 650], "2 'positions' for 3"),
+        ([15, 4, 15], [5, 32.5, 60], "half of the bar unsurveyed"),
         ([15, 4, 15], [0, 400, 300], "must increase"),
         ([15, 4, 15], [0, 300, 700], "must increase"),
         ([15, 4, 15], [0, 0.3, 0.65], "give them in mm"),

@@ -41,3 +41,10 @@ def test_masked_readings_are_missing():
 def test_bad_grids_are_refused(grid, message):
     with pytest.raises(ValueError, match=message):
         plate.thickness_statistics(grid)
+
+
+def test_a_long_shallow_neck_warns():
+    """Finite differences give 41.0 kN for 80 × 650 mm, where the even bar carries 68.5."""
+    sections = [15.5] * 5 + [10.5] * 10 + [15.5] * 5
+    with pytest.warns(UserWarning, match="buckles at 0.60 of the load"):
+        plate.thickness_statistics([[x] for x in sections])

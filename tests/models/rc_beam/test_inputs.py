@@ -36,13 +36,14 @@ def test_a_sweep_of_the_reference_girder_raises_no_doubt(doubts, function):
 
 
 @pytest.mark.parametrize("function", [flexure, shear, deflection, section_shear])
-@pytest.mark.parametrize("start", [COAST, {"initiation_time": 5}])
-def test_ages_before_the_start_of_corrosion_are_named(doubts, function, start):
-    # The chlorides need 4.18 years.
-    start = start | {"shear_force": 300}
-    assert doubts(function, start | {"time": [0, 6, 50]}) == []
-    (doubt,) = doubts(function, start | {"time": [4, 50]})
-    assert "FORM" in doubt
+def test_approximations_are_doubted_where_the_start_of_corrosion_is_random(function):
+    def is_doubted(**is_random):
+        return bool(list(function.check_approximation({"fy": True, "cover": True} | is_random)))
+
+    assert is_doubted(initiation_time=True)
+    assert is_doubted(surface_chloride=False, critical_chloride=False)
+    assert not is_doubted(initiation_time=False)
+    assert not is_doubted(wc=True)
 
 
 def test_what_an_argument_is_derived_from_is_not_checked(girder):

@@ -9,10 +9,17 @@ from betasurf._user_model.interval_arithmetic import refusal_count
 
 @pytest.fixture(scope="module")
 def problem():
-    with pytest.warns(bs.BetasurfWarning, match="FORM and SORM can overlook") as doubts:
-        loaded = bs.load_problem("t_girder")
-    assert len(doubts) == 1
-    return loaded
+    return bs.load_problem("t_girder")
+
+
+def test_only_the_approximations_warn_of_a_random_start(problem):
+    cell = problem.sel(cover=40, time=30)
+    assert bs.monte_carlo(cell, 1000, seed=1).attrs["warnings"] == "[]"
+    with pytest.warns(bs.BetasurfWarning, match="can overlook an early start"):
+        compared = bs.compare(cell, ["fosm"])
+    assert "can overlook" in compared.attrs["warnings"]
+    fixed = bs.load_problem("t_girder", inputs={"initiation_time": 5})
+    assert "can overlook" not in bs.fosm(fixed).attrs["warnings"]
 
 
 def test_the_study_meets_a_separate_simulation(problem):
