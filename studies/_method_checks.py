@@ -14,7 +14,7 @@ from betasurf.models._printed import Comparison
 from . import _durability_checks
 
 _QUIET: dict[str, Any] = {"n_jobs": 1, "progress": False}
-_SAMPLED = _QUIET | {"seed": 1, "target_cov": 0.02}
+_SAMPLED: dict[str, Any] = _QUIET | {"seed": 1, "target_cov": 0.02}
 _STANDARD_ERRORS = 4
 _SAMPLERS = ("monte_carlo", "importance_sampling", "line_sampling", "subset_simulation", "estimate")
 

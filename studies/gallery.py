@@ -164,9 +164,9 @@ def durability_carbonation(result: xr.Dataset, ax: Axes) -> str:
 
 
 def slab_crack_spacing(result: xr.Dataset, ax: Axes) -> str:
-    cover = result.nominal_cover.min().item()
-    bs.plot.surface(result, ax, nominal_cover=cover)
-    beta = result.beta.sel({"method": "estimate", "nominal_cover": cover})
+    cover = result.cover.min().item()
+    bs.plot.surface(result, ax, cover=cover)
+    beta = result.beta.sel({"method": "estimate", "cover": cover})
     allowed = beta.steel_stress.where(beta >= result.target_beta).max("steel_stress")
     close, wide = (
         f"{x.item():g} MPa with bars {x.bar_spacing.item():g} mm apart" for x in allowed[[0, -1]]
