@@ -58,6 +58,12 @@ def given_inputs(nominal: Nominal) -> dict[str, Array]:
     return {name: np.asarray(value, float) for name, value in nominal.items() if value is not None}
 
 
+def call_with(function: Callable[..., Entry], given: Nominal, **changes: Any) -> Entry:
+    """Call a function or a dataclass with those of the inputs that it takes, some changed."""
+    names = inspect.signature(function).parameters
+    return function(**{name: given[name] for name in names if name in given} | changes)
+
+
 def first_outside(value: Value, low: Value, high: Value, *, or_zero: bool = False) -> float | None:
     """The first value that is NaN or out of bounds, if any. With `or_zero`, zero always passes."""
     fits = np.asarray((low <= value) & (value <= high) | (or_zero & (value == 0)))

@@ -1,14 +1,12 @@
 """Refuses nominal inputs that are impossible, and warns of those outside the method's range."""
 
 from collections.abc import Iterator
-from dataclasses import fields
-from typing import TypeVar
 
 import numpy as np
 
 from .._limit_state import Nominal, require, require_positive
 from .._printed import read_rows
-from .._shared import first_outside, given_inputs, require_plausible
+from .._shared import call_with, first_outside, given_inputs, require_plausible
 from . import _bending, _compression, _geometry, _thrust
 from ._arch import Hinge, Ring
 from ._glossary import GLOSSARY
@@ -73,8 +71,6 @@ CHOICES = {
     "force_equation_6": (0, 1),
 }
 
-Kind = TypeVar("Kind", bound=Ring)
-
 
 def check(nominal: Nominal) -> Iterator[str]:
     """Raise ValueError for impossible inputs and yield a sentence for each doubtful one."""
@@ -82,11 +78,11 @@ def check(nominal: Nominal) -> Iterator[str]:
     _refuse_each(given)
     _refuse_section(given)
     _refuse_shape(given, has_wall="crown_radius" in nominal)
-    ring = _build(Ring, given)
+    ring = call_with(Ring, given)
     yield from _profile_doubts(ring)
     yield from _thrust_doubts(ring)
     if "plastic_modulus" in given:
-        hinge = _build(Hinge, given)
+        hinge = call_with(Hinge, given)
         yield from _hinge_doubts(hinge)
         # The design checks take no model factors.
         if "moment_model_factor" in given and given.keys().isdisjoint(DEAD_MOMENT_FACTORS):
@@ -95,10 +91,6 @@ def check(nominal: Nominal) -> Iterator[str]:
         yield from _low_arch_doubts(ring)
     if np.any(given.get("force_equation_6", 0)):
         yield "Eq. 6 is forced, as in the paper; it understates the strength of a slender wall."
-
-
-def _build(kind: type[Kind], given: Nominal) -> Kind:
-    return kind(**{field.name: given[field.name] for field in fields(kind) if field.name in given})
 
 
 def _refuse_each(given: Nominal) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._limit_state import Nominal, Value, require, require_positive
+from .._shared import call_with
 from ._buckling import (
     ECCENTRICITY_SLOPE,
     EULER_COEFFICIENT,
@@ -21,7 +22,6 @@ from ._common_checks import (
     checked_loss,
     doubt_rate,
     doubt_slenderness,
-    evaluate,
     least_share,
     require_order,
     require_possible_bar,
@@ -94,7 +94,7 @@ def _doubt_one_face(nominal: Nominal, t_avg: Value, shift: Value) -> Iterator[st
         return
     given = 0.0 if nominal["eccentricity"] is None else np.abs(nominal["eccentricity"])
     shifted, unshifted = (
-        evaluate(buckling_load, nominal, t_avg=t_avg, eccentricity=eccentricity)
+        call_with(buckling_load, nominal, t_avg=t_avg, eccentricity=eccentricity)
         for eccentricity in (given + shift, given)
     )
     if (share := least_share(shifted, unshifted)) < TOLERATED_SHARE:

@@ -1,12 +1,11 @@
 """The range checks that all the limit states share."""
 
-import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from .._limit_state import Nominal, Value, require, require_positive
-from .._shared import VANISHING, first_outside, positive, require_plausible
+from .._shared import VANISHING, call_with, first_outside, positive, require_plausible
 from ._corrosion import FIRST_YEAR_LOSS, thickness_loss
 from ._glossary import NECK_GLOSSARY
 
@@ -46,13 +45,7 @@ def checked_loss(nominal: Nominal) -> Value:
     require_positive(nominal, "first_year_loss", "time", "prior_exposure", or_zero=True)
     faces = np.max(nominal["faces"])
     require(faces <= 2, f"'faces' is {faces:g}; a plate corrodes on 1 or 2 faces.")
-    return evaluate(thickness_loss, nominal)
-
-
-def evaluate(function: Callable[..., Value], nominal: Nominal, **changes: Value) -> Value:
-    """A capacity, from those of the inputs that it takes."""
-    names = inspect.signature(function).parameters
-    return function(**{name: nominal[name] for name in names} | changes)
+    return call_with(thickness_loss, nominal)
 
 
 def least_share(part: Value, whole: Value) -> float:

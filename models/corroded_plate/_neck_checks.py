@@ -5,16 +5,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .._limit_state import Nominal, Value, require, require_positive
-from .._shared import first_outside
-from ._buckling import (
-    squash_load,
-)
+from .._shared import call_with, first_outside
+from ._buckling import squash_load
 from ._common_checks import (
     TOLERATED_SHARE,
     checked_loss,
     doubt_rate,
     doubt_slenderness,
-    evaluate,
     least_share,
     require_order,
     require_possible_bar,
@@ -42,8 +39,7 @@ def check_neck_over_time(nominal: Nominal) -> Iterator[str]:
     )
 
     def corroded(asymmetry: Value) -> dict[str, Value]:
-        names = ("thickness", "neck_thickness", "eccentricity", "faces", "neck_loss_factor")
-        return corroded_neck(**{n: nominal[n] for n in names}, asymmetry=asymmetry, loss=loss)
+        return call_with(corroded_neck, nominal, asymmetry=asymmetry, loss=loss)
 
     yield from _doubt_neck(nominal)
     yield from _doubt_symmetry(nominal, corroded)
@@ -78,7 +74,7 @@ def _doubt_neck(nominal: Nominal) -> Iterator[str]:
             f"'neck_length' is under {SHORTEST_NECK:g} times 'thickness'. Beam theory overrates "
             "the stiffness beside so short a notch; give a longer neck, in mm."
         )
-    elastic = evaluate(neck_buckling_load, nominal, fy=np.inf, eccentricity=0.0, asymmetry=0.0)
+    elastic = call_with(neck_buckling_load, nominal, fy=np.inf, eccentricity=0.0, asymmetry=0.0)
     squash = squash_load(nominal["fy"], nominal["width"], nominal["neck_thickness"])
     yield from doubt_slenderness(nominal, elastic, squash)
 
@@ -87,7 +83,7 @@ def _doubt_symmetry(nominal: Nominal, state: Callable[[Value], dict[str, Value]]
     """`state` gives the inputs that replace the nominal ones, for an asymmetry."""
     if nominal["asymmetry"] is not None:
         return
-    uneven, even = (evaluate(neck_buckling_load, nominal, **state(each)) for each in (1.0, 0.0))
+    uneven, even = (call_with(neck_buckling_load, nominal, **state(each)) for each in (1.0, 0.0))
     if (share := least_share(uneven, even)) < TOLERATED_SHARE:
         yield (
             "The neck is taken to have lost alike from both faces. If one face lost it all, the "

@@ -1,21 +1,17 @@
 """Which inputs of the girder are impossible, and which are doubtful."""
 
-import inspect
-from collections.abc import Callable, Iterator, Mapping
-from typing import TypeVar
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from .._limit_state import Array, Nominal, require, require_positive
-from .._shared import first_outside, given_inputs
+from .._shared import call_with, first_outside, given_inputs
 from ._axles import CLOSEST_AXLES, METRE, SHORTEST_SPAN
 from ._chloride import CEMENT_DENSITY, POROSITY_THRESHOLD, resolve_diffusion
 from ._corrosion import Exposure
 from ._loads import Traffic
 from ._resistance import compression_bars
 from ._section import balanced_area, concrete_shear, overhang, stirrup_shear
-
-Part = TypeVar("Part")
 
 _MAY_BE_ZERO = {
     "time",
@@ -198,7 +194,7 @@ def _check_stirrups(given: Nominal, depth: Array) -> Iterator[str]:
 
 
 def _check_span(given: Nominal) -> Iterator[str]:
-    _part(Traffic, given).traffic_shear()  # Refuses a train that is given in part.
+    call_with(Traffic, given).traffic_shear()  # Refuses a train that is given in part.
     if "axle_count" in given:
         require(given["axle_count"] % 1 == 0, "'axle_count' must be a whole number.")
     span, width = given["span"], given["width"]
@@ -225,12 +221,6 @@ def _check_span(given: Nominal) -> Iterator[str]:
             )
 
 
-def _part(kind: Callable[..., Part], given: Nominal) -> Part:
-    return kind(
-        **{name: given[name] for name in inspect.signature(kind).parameters if name in given}
-    )
-
-
 def _area(count: Array | float, diameter: Array | float) -> Array:
     return count * np.pi / 4 * np.square(diameter)
 
@@ -249,7 +239,7 @@ def check_approximation(is_random: Mapping[str, bool]) -> Iterator[str]:
 
 
 def _check_corrosion(given: Nominal) -> Iterator[str]:
-    corrosion = _part(Exposure, given).corrosion()
+    corrosion = call_with(Exposure, given).corrosion()
     for name in ("bar_diameter", "stirrup_diameter"):
         if name in given and np.any((corrosion.area(given[name], 1.0) == 0) & (given[name] > 0)):
             yield f"At the mean rate, corrosion eats through '{name}' within the ages asked for."

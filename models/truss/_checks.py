@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._limit_state import Nominal, Value, require, require_positive
-from .._shared import first_outside, require_plausible
+from .._shared import call_with, first_outside, require_plausible
 from ..corroded_plate._common_checks import doubt_rate
 from ..corroded_plate._corrosion import thickness_loss
 from ._glossary import IN_KGF_AND_CM, IN_N_AND_MM
@@ -165,9 +165,7 @@ def _doubt_column(nominal: Nominal, gross_area: Value) -> Iterator[str]:
 def _check_corrosion(nominal: Nominal, faces: Value, thickness: Value) -> Iterator[str]:
     require_positive(nominal, "first_year_loss", "time", "prior_exposure", or_zero=True)
     yield from doubt_rate(nominal)
-    loss = thickness_loss(
-        nominal["first_year_loss"], faces, nominal["time"], nominal["prior_exposure"]
-    )
+    loss = call_with(thickness_loss, nominal, faces=faces)
     if np.any(loss >= thickness):
         yield "At its mean rate the member corrodes away within 'time', and then carries nothing."
 
