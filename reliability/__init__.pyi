@@ -51,8 +51,8 @@ from ._problem.process import Process as Process
 from ._results.storage import load as load
 from ._results.storage import save as save
 from ._results.table_files import write_table as write_table
+from ._sourced.correlations import typical_correlation as typical_correlation
 from ._sourced.typical import typical as typical
-from ._sourced.typical import typical_correlation as typical_correlation
 from ._study.reading.study import load_problem as load_problem
 from ._study.running.run import run_study as run_study
 from ._user_model.derived import derived as derived

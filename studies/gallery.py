@@ -39,6 +39,11 @@ def _life(life: xr.DataArray, result: xr.Dataset) -> str:
     return f"{life.item():.0f}" if np.isfinite(life) else f"over {result.time.max().item():g}"
 
 
+def _lives_by_cover(result: xr.Dataset) -> str:
+    life = _system(result, "lifetime").service_life
+    return ", ".join(f"{_life(x, result)} years with {x.cover.item():g} mm" for x in life)
+
+
 def buried_arch(result: xr.Dataset, ax: Axes) -> str:
     bs.plot.catalogue(result, ax)
     ax.figure.set_figheight(5)  # type: ignore[union-attr]
@@ -124,8 +129,7 @@ def rc_beam(result: xr.Dataset, ax: Axes) -> str:
 
 def rc_beam_lifetime(result: xr.Dataset, ax: Axes) -> str:
     bs.plot.over_time(result, ax, quantity="pf")
-    life = _system(result, "lifetime").service_life
-    ages = ", ".join(f"{_life(x, result)} years with {x.cover.item():g} mm" for x in life)
+    ages = _lives_by_cover(result)
     return (
         f"Counting every year's chance of failure, the girder keeps β ≥ {result.target_beta:g} for "
         f"{ages} of cover."
@@ -134,8 +138,7 @@ def rc_beam_lifetime(result: xr.Dataset, ax: Axes) -> str:
 
 def t_girder(result: xr.Dataset, ax: Axes) -> str:
     bs.plot.over_time(result, ax)
-    life = _system(result, "lifetime").service_life
-    ages = ", ".join(f"{_life(x, result)} years with {x.cover.item():g} mm" for x in life)
+    ages = _lives_by_cover(result)
     return (
         f"With a sourced corrosion rate, pitting and impact, the girder keeps β ≥ "
         f"{result.target_beta:g} for {ages} of cover."

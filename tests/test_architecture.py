@@ -101,6 +101,6 @@ def test_form_and_sampling_load_no_heavy_library():
 import sys, betasurf as bs
 problem = bs.Problem(lambda x: 2 - x, {"x": bs.Gumbel(mean=0, std=1)})
 bs.compare(problem, seed=1)
-print({"openturns", "scipy.stats", "matplotlib"} & set(sys.modules))
+print({"openturns", "scipy.stats", "matplotlib", "pydantic"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

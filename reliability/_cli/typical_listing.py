@@ -3,7 +3,8 @@
 import math
 
 from .._judging.tables import TextTable
-from .._sourced.catalogue import Figure, Form, Option, Term, correlations, figures
+from .._sourced.catalogue import Figure, Form, Option, Term, figures
+from .._sourced.correlations import correlations
 from .._sourced.typical import common_options
 from .._time import show_years
 from .terminal import say, show_table

@@ -1,5 +1,6 @@
 """Where a distribution's figures come from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,3 +28,7 @@ class Citation:
 
     def __str__(self) -> str:
         return "; ".join([f"{self.name}, after {self.source} ({self.mark})", *self.remarks])
+
+
+def citations(inputs: Mapping[str, Any]) -> dict[str, Citation]:
+    return {name: x._citation for name, x in inputs.items() if getattr(x, "_citation", None)}

@@ -7,15 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, check_choice
-from .._inputs.citation import Citation
+from .._inputs.citation import Citation, citations
 from .._inputs.parameters import show_parameter
-from .._sourced.typical import sourced_pairs
+from .._sourced.correlations import sourced_pairs
 
 _SYNONYMS = {"n/mm2": "mpa", "mn/m2": "mpa", "kpa": "kn/m2", "years": "year", "1": "-"}
-
-
-def citations(inputs: Mapping[str, Any]) -> dict[str, Citation]:
-    return {name: x._citation for name, x in inputs.items() if getattr(x, "_citation", None)}
 
 
 def citation_texts(inputs: Mapping[str, Any]) -> dict[str, str]:

@@ -1,13 +1,12 @@
-"""The data file of published figures, and the form of its entries."""
+"""The published figures by name, and the form of their entries."""
 
-import tomllib
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
 from .._errors import InputError, check_choice
+from .data_file import stored_figures
 
 Term = float | str
 
@@ -68,18 +67,15 @@ class Figure(Form):
 
 
 @cache
-def _data() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("figures.toml").read_text("utf-8"))
-
-
-@cache
 def figures() -> dict[str, Figure]:
-    stated, found = _data()["figures"], {}
+    stated, found = stored_figures()["figures"], {}
     for name, own in stated.items():
         entry = dict(own)
         if like := stated.get(entry.pop("like", None)):
             entry = like | entry | {"options": like["options"] | entry.get("options", {})}
-        found[name] = Figure(**entry | {"source": entry["source"].format(**_data()["sources"])})
+        found[name] = Figure(
+            **entry | {"source": entry["source"].format(**stored_figures()["sources"])}
+        )
     return found
 
 
@@ -91,8 +87,3 @@ def figure(name: Any) -> Figure:
     except InputError as error:
         raise InputError(f"{error} `betasurf list typical` shows them all.") from None
     return figures()[name]
-
-
-def correlations() -> dict[frozenset[str], float]:
-    """By the names of two figures."""
-    return {frozenset(each["between"]): each["value"] for each in _data()["correlations"]}

@@ -1,7 +1,5 @@
-"""A published figure as a distribution, and the correlations that its source gives."""
+"""A published figure as a distribution."""
 
-from collections.abc import Mapping
-from itertools import combinations
 from typing import Any, Never
 
 import numpy as np
@@ -15,7 +13,7 @@ from .._inputs.parameters import as_parameter, require, shared_axes, show_parame
 from .._inputs.poisson_maximum import PoissonMaximum
 from .._inputs.predictive import LogStudent
 from .._time import show_years
-from .catalogue import Figure, correlations, figure
+from .catalogue import Figure, figure
 from .options import Choices, fitting_form
 
 _LAWS: dict[str, Any] = FAMILIES | {"log_student": LogStudent}
@@ -87,38 +85,6 @@ def common_options(entry: Figure) -> dict[str, str]:
         options["years"] = "converts the load to its maximum over this period"
         options["accompanying"] = "true if the load's period is meant to differ from its use"
     return options
-
-
-def typical_correlation(inputs: Mapping[str, Any]) -> dict[tuple[str, str], float]:
-    """The correlations that the sources give between these inputs, for a problem's `correlation`.
-
-    Only inputs from `typical` count. If two inputs are the same figure, as for two members, call
-    this for each member's inputs and join the results.
-
-    Examples
-    --------
-    >>> fy = typical("jcss.steel.yield", nominal=235)
-    >>> fu = typical("jcss.steel.ultimate", nominal_yield=235, steel="carbon")
-    >>> typical_correlation({"fy": fy, "fu": fu, "load": 100})
-    {('fy', 'fu'): 0.75}
-    """
-    if not isinstance(inputs, Mapping):
-        raise InputError(f"typical_correlation takes a dict of inputs by name; got {inputs!r}.")
-    pairs = sourced_pairs(inputs)
-    for first, second in combinations(dict.fromkeys(n for pair in pairs for n in pair), 2):
-        if (name := inputs[first]._citation.name) == inputs[second]._citation.name:
-            raise InputError(
-                f"'{first}' and '{second}' are both {name}, so it is unclear which inputs belong "
-                "to one piece of steel. State each piece's correlations on their own."
-            )
-    return pairs
-
-
-def sourced_pairs(inputs: Mapping[str, Any]) -> dict[tuple[str, str], float]:
-    names = {key: x._citation.name for key, x in inputs.items() if getattr(x, "_citation", None)}
-    known = correlations() if len(names) > 1 else {}
-    pairs = {(a, b): frozenset((names[a], names[b])) for a, b in combinations(names, 2)}
-    return {pair: known[figures] for pair, figures in pairs.items() if figures in known}
 
 
 def _positive(name: str, key: str, value: Any, beside: dict[str, Any]) -> Any:

@@ -9,7 +9,7 @@ from ..._errors import InputError, canonical, check_choice
 from ..._inputs.base import Distribution
 from ..._problem.computed_inputs import ComputedInputs
 from ..._problem.correlation import refuse_computed
-from ..._sourced.typical import typical_correlation
+from ..._sourced.correlations import typical_correlation
 from .document import Document
 from .names import Names
 from .parsing import parse

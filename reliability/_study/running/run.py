@@ -19,7 +19,7 @@ from ..._files.paths import as_path
 from ..._inputs.parameters import Parameter, show_parameter
 from ..._methods.compare import join_methods, run_method
 from ..._methods.options import prepare
-from ..._problem.input_records import citation_texts
+from ..._results.access import stored
 from ..._status import warn_of_status
 from ..reading.catalogue import find_study
 from ..reading.document import Document
@@ -150,7 +150,7 @@ def _check_methods(study: Study) -> None:
 def _described(
     result: xr.Dataset, study: Study, notes: list[str], columns: Variables
 ) -> xr.Dataset:
-    cited = citation_texts(study.problem.inputs)
+    cited = stored(result, "basis", {})
     lists = {
         "warnings": notes,
         "basis": {

@@ -9,7 +9,8 @@ from scipy import special, stats
 from study_files import command, refusal, write_study
 
 import betasurf as bs
-from betasurf._sourced.catalogue import correlations, figures
+from betasurf._sourced.catalogue import figures
+from betasurf._sourced.correlations import correlations
 
 BINDERS = bs.axis("binder", ["CEM I", "fly ash", "CEM III/B"])
 OFFICE = {"use": "office", "area": 40, "kappa": 2}
