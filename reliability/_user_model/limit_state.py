@@ -124,14 +124,20 @@ class LimitState:
         return found if sound else None
 
 
+def outputs_of(
+    modes: Sequence[LimitState], values: Mapping[str, Array], trial: bool
+) -> list[Outputs]:
+    """What each mode returns, from one run of each function."""
+    if len(modes) == 1 or modes[0].key is None:
+        return [mode.outputs(values, trial=trial) for mode in modes]
+    return modes[0]._run(ONE_FUNCTION, tuple(mode.key for mode in modes), values, trial)
+
+
 def margins_of(
     modes: Sequence[LimitState], values: Mapping[str, Array], trial: bool
 ) -> list[Array]:
     """Each mode's g, from one run of each function."""
-    if len(modes) == 1 or modes[0].key is None:
-        return [mode.margin(values, trial=trial) for mode in modes]
-    keys = tuple(mode.key for mode in modes)
-    return list(map(margin_of, modes[0]._run(ONE_FUNCTION, keys, values, trial)))
+    return list(map(margin_of, outputs_of(modes, values, trial)))
 
 
 def margin_bounds(
