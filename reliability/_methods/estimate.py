@@ -59,12 +59,16 @@ def estimate(
     prepare(problem, [*SAMPLING_NAMES, "route"], on_error)
     space = problem._space.with_policy(on_error)
     rule = StoppingRule(seed, target_cov, options["samples"], on_nan)
-    blocks = tiles(space, block_size(space))
     with open_pool("Estimate", n_jobs, progress, not problem._vectorized) as pool:
-        fields = map_tiles(pool, partial(estimate_block, rule), space, blocks)
-        _settle_undecided(pool, rule, space, fields)
-
+        fields = estimate_fields(pool, rule, space)
     return build_result(problem, "estimate", options, fields, seed)
+
+
+def estimate_fields(pool: Pool, rule: StoppingRule, space: Space) -> Fields:
+    """The arrays of `estimate`'s result."""
+    fields = map_tiles(pool, partial(estimate_block, rule), space, tiles(space, block_size(space)))
+    _settle_undecided(pool, rule, space, fields)
+    return fields
 
 
 def _settle_undecided(pool: Pool, rule: StoppingRule, space: Space, fields: Fields) -> None:

@@ -1,0 +1,166 @@
+"""FORM's β and its slopes for many trials of the parameters, quickly enough to guide a search.
+
+Each mode has one descent, from the design point of an earlier trial if there is one. The slope
+along a parameter d needs no further descent: ∂β/∂d = (∂g/∂d) / |∇g| at the design point
+(Hohenbichler and Rackwitz 1986). Nothing here looks for other design points or for noise, so an
+answer must be confirmed by `trial_checks.py`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._algorithms.design_points.form_step import Outcome, descend
+from .._algorithms.design_points.limit_state_surface import Surface, dot
+from .._algorithms.design_points.multistart_search import SearchSettings
+from .._algorithms.systems.multinormal import correlations, system_beta
+from .._problem.space import Space
+from .._problem.systems import System
+from .._types import Array, Indices, Mask
+from .builder import Builder, Group, scattered_points
+
+_ITERATIONS = 30
+_PRECISION = 10.0
+_SYSTEM_STEP = 1e-3
+
+
+@dataclass
+class QuickForm:
+    """The first axis is the trial. Entries are the modes, and then the system if it was asked for.
+
+    `beta` is NaN where the trial cannot be built or g is undefined at the medians, and ±∞ where g
+    is level there. Where a mode is not `solved`, it is the index of the last tangent plane.
+    `margin` is g at the medians. Slopes have the parameter as their last axis.
+    """
+
+    beta: Array
+    slopes: Array
+    solved: Mask
+    margin: Array
+    margin_slopes: Array
+    points: Array
+
+
+def quick_form(
+    builder: Builder,
+    values: Array,
+    cells: Indices,
+    steps: Array | None = None,
+    start: Array | None = None,
+    *,
+    system: bool = False,
+    iterations: int = _ITERATIONS,
+) -> QuickForm:
+    """`values` and `steps` are (trials, parameters), and `start` is `points` of earlier trials.
+
+    Without `steps`, the signed finite-difference steps, the slopes are left at zero.
+    """
+    reference, (count, size) = builder.problem._space, values.shape
+    modes = len(reference.modes)
+    moved = [] if steps is None else np.flatnonzero(steps.any(axis=0)).tolist()
+    shifts = [steps * (np.arange(size) == i) for i in moved if steps is not None]
+    trials = np.concatenate([values, *(values + shift for shift in shifts)])
+    groups = builder.spaces(trials, np.tile(cells, len(moved) + 1))
+    beta, rate = np.full((2, count, modes), np.nan)
+    solved = np.zeros((count, modes), dtype=bool)
+    dimension = max([reference.dimension, *(space.dimension for _, space in groups)])
+    points, alpha = np.zeros((2, count, modes, dimension))
+    if start is not None and start.shape == points.shape:
+        points[...] = start
+    with np.errstate(all="ignore"):
+        for rows, space in groups:
+            if len(own := np.flatnonzero(rows < count)):
+                for i, mode in enumerate(space.modes):
+                    part = space.only(mode)
+                    at = rows[own]
+                    place = (at[:, None], i, space.positions(part.names))
+                    found = _solve_mode(part.take(own), points[place].T, iterations)
+                    beta[at, i], rate[at, i], solved[at, i] = found[:3]
+                    points[place], alpha[place] = found[3].T, found[4].T
+        g = _margins(groups, points, len(trials)).reshape(-1, count, modes, 2)
+        change = np.zeros((count, modes, 2, size))
+        for k, i in enumerate(moved):
+            assert steps is not None
+            change[..., i] = (g[k + 1] - g[0]) / steps[:, i, None, None]
+        slopes, margin_slopes = _finite(change[:, :, 1] / rate[..., None]), _finite(change[:, :, 0])
+        if system and reference.system:
+            index, weights = _system(reference.system, beta, alpha)
+            slopes = np.hstack([slopes, np.einsum("tm,tmp->tp", weights, slopes)[:, None]])
+            solved = np.column_stack([solved, (solved | (weights < 0.01)).all(axis=1)])
+            beta = np.column_stack([beta, index])
+    return QuickForm(beta, slopes, solved, g[0, ..., 0], margin_slopes, points)
+
+
+def is_level(builder: Builder, values: Array, cells: Indices) -> Mask:
+    """For each trial and mode, whether no random input seems to change g."""
+    level = np.ones((len(values), len(builder.problem._space.modes)), dtype=bool)
+    for rows, space in builder.spaces(values, cells):
+        u = scattered_points(space.dimension, 8) * np.linspace(1, 2, 8)
+        for i, g in enumerate(space.mode_margins(space.physical(u), "keep")):
+            g = np.broadcast_to(g, (len(rows), 8))
+            level[rows, i] = ((g == g[:, :1]) | np.isnan(g)).all(axis=1)
+    return level
+
+
+def _solve_mode(space: Space, start: Array, iterations: int) -> tuple[Array, ...]:
+    """β, |∇g|, whether it converged, the design point and α. The origin replaces a poor start."""
+    beta, rate = np.full((2, space.size), np.nan)
+    solved, (points, alpha) = np.zeros(space.size, dtype=bool), np.zeros((2, *start.shape))
+    defined = np.flatnonzero(~np.isnan(space.margin(np.zeros((space.dimension, 1)), "keep")[:, 0]))
+    if not len(defined):
+        return beta, rate, solved, points, alpha
+    surface = Surface(space.take(defined), SearchSettings.step)
+    beta[defined] = np.where(surface.sign * surface.origin > 0, np.inf, -np.inf)
+    cells, u = np.arange(len(defined)), start[:, defined]
+    for attempt in range(3):
+        was_warm = u.any(axis=0)
+        g, outcome = surface.values(cells, u), np.full(len(cells), Outcome.STALLED)
+        direction, slope = np.zeros(u.shape), np.full(len(cells), np.nan)
+        if attempt < 2:
+            outcome, u, direction, slope = descend(
+                surface, cells, u, g, iterations, precision=_PRECISION
+            )
+        distance = dot(direction, u)
+        if len(rest := np.flatnonzero((outcome != Outcome.FOUND) | np.isnan(slope))):
+            g = surface.values(cells[rest], u[:, rest])
+            direction[:, rest], slope[rest] = surface.plane(cells[rest], u[:, rest], g)
+            distance[rest] = dot(direction[:, rest], u[:, rest]) + g / slope[rest]
+        found = outcome == Outcome.FOUND
+        kept = np.isfinite(distance) & (distance > -1e-4) & (found | ~was_warm)
+        rows, sign = defined[cells[kept]], surface.sign[cells[kept]]
+        beta[rows], rate[rows], solved[rows] = sign * distance[kept], slope[kept], found[kept]
+        points[:, rows], alpha[:, rows] = u[:, kept], sign * direction[:, kept]
+        if not len(cells := cells[~kept]):
+            break
+        u = np.zeros((space.dimension, len(cells)))
+    return beta, rate, solved, points, alpha
+
+
+def _margins(groups: list[Group], points: Array, trials: int) -> Array:
+    """g at the medians and at the design point of the trial that each is a step away from."""
+    count, modes, _ = points.shape
+    g = np.full((trials, modes, 2), np.nan)
+    for rows, space in groups:
+        for i, mode in enumerate(space.modes):
+            part = space.only(mode)
+            u = np.zeros((part.dimension, len(rows), 2))
+            u[..., 1] = points[rows % count, i][:, space.positions(part.names)].T
+            g[rows, i] = part.margin(u, "keep")
+    return g
+
+
+def _system(system: System, beta: Array, alpha: Array) -> tuple[Array, Array]:
+    """The system's index, and its slope along each mode's with their correlations held."""
+    count, modes = beta.shape
+    index, weights = np.full(count, np.nan), np.zeros(beta.shape)
+    if len(rows := np.flatnonzero(~np.isnan(beta).any(axis=1))):
+        shifts = _SYSTEM_STEP * np.eye(modes + 1)[1:]
+        moved = (beta[rows].T[..., None] + shifts[:, None, :]).reshape(modes, -1)
+        rho = correlations(np.repeat(alpha[rows], modes + 1, axis=0).transpose(1, 2, 0))
+        found = system_beta(moved, rho, system).reshape(len(rows), modes + 1)
+        index[rows], weights[rows] = found[:, 0], (found[:, 1:] - found[:, :1]) / _SYSTEM_STEP
+    return index, _finite(weights)
+
+
+def _finite(x: Array) -> Array:
+    return np.where(np.isfinite(x), x, 0.0)
