@@ -18,6 +18,7 @@ from .._execution.streams import settle_seed
 from .._problem.axis_values import space_at, tied_to_axis
 from .._problem.evidence import Evidence, ProofLoad, Survival, evidence_items
 from .._problem.evidence_binding import BoundEvidence, survived_times
+from .._problem.observed_quantities import with_axes_of
 from .._problem.problem import Problem
 from .._problem.renewal import Renewal, Renewed, read_renewal
 from .._problem.space import Space, Tile
@@ -64,8 +65,8 @@ def lifetime(
         time 0, and g is also evaluated between the axis' values. With a list of names, each value
         of the axis is one step, the first included. Other inputs keep their quantile for life.
     evidence
-        A `Measurement`, `ProofLoad` or `Survival`, or a list of them. Every variable is then given
-        the evidence, and failures are counted from the age survived.
+        A `Measurement`, `Inspection`, `Likelihood`, `ProofLoad` or `Survival`, or a list of them.
+        Every variable is then given the evidence, and failures are counted from the age survived.
     samples
         Histories per cell: 100,000 by default. With `target_cov` it is the budget: 1,000,000.
     target_cov, seed, on_nan, on_error, n_jobs, progress
@@ -83,8 +84,9 @@ def lifetime(
         samples, target_cov, on_nan, on_error, default=100_000, budget=1_000_000, least=100
     )
     seed = settle_seed(seed)
-    prepare(problem, [*SAMPLING_NAMES, *_NAMES], on_error)
     items = [] if evidence is None else evidence_items(evidence)
+    problem = with_axes_of(problem, items)
+    prepare(problem, [*SAMPLING_NAMES, *_NAMES], on_error)
     renewal, age = _renewal_and_age(problem, over, renewed, items)
     observations = [item for item in items if not isinstance(item, Survival)]
     bound = BoundEvidence(problem, observations, renewal, on_error)

@@ -23,6 +23,7 @@ from .._execution.pool import Pool, open_pool
 from .._execution.streams import settle_seed
 from .._problem.evidence import Evidence, evidence_items
 from .._problem.evidence_binding import BoundEvidence
+from .._problem.observed_quantities import with_axes_of
 from .._problem.problem import Problem
 from .._problem.space import Space, Tile
 from .._problem.tiling import slabs, tiles
@@ -71,7 +72,7 @@ def update(
     Parameters
     ----------
     evidence
-        A `Measurement`, `ProofLoad` or `Survival`, or a list of them.
+        A `Measurement`, `Inspection`, `Likelihood`, `ProofLoad` or `Survival`, or a list of them.
     target_cov, samples, seed, on_nan, on_error, n_jobs, progress
         As in `estimate`.
 
@@ -87,8 +88,9 @@ def update(
     target_cov = fraction("target_cov", target_cov)
     options = sampling_options(samples, target_cov, on_nan, on_error, default=0, budget=20_000_000)
     seed = settle_seed(seed)
-    prepare(problem, [*SAMPLING_NAMES, *_PRIOR_NAMES.values(), "evidence_p_value"], on_error)
     items = evidence_items(evidence)
+    stated, problem = problem, with_axes_of(problem, items)
+    prepare(problem, [*SAMPLING_NAMES, *_PRIOR_NAMES.values(), "evidence_p_value"], on_error)
     bound = BoundEvidence(problem, items, on_error=on_error)
     with open_pool("Updating", n_jobs, progress, not problem._vectorized) as pool:
         if bound.renewal:
@@ -98,7 +100,7 @@ def update(
     fields["status"][fields["evidence_p_value"] < CONFLICT_BELOW] = Status.EVIDENCE_CONFLICT
     with holding_warnings():
         prior = estimate(
-            problem,
+            stated,
             target_cov,
             samples=samples,
             seed=seed,
@@ -111,7 +113,7 @@ def update(
     result = build_result(problem, "update", options, fields, seed)
     for name, renamed in _PRIOR_NAMES.items():
         long_name = f"{prior[name].attrs['long_name']}, before the evidence"
-        result[renamed] = prior[name].assign_attrs(long_name=long_name)
+        result[renamed] = prior[name].broadcast_like(result.pf).assign_attrs(long_name=long_name)
     return result
 
 

@@ -1,16 +1,29 @@
 """What has been observed of a structure."""
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
+from .._inputs.base import Distribution
+from .._inputs.conditional import Conditional
+from .._inputs.foreign import as_input
+from .._inputs.parameters import Parameter, show_parameter
+from .._inputs.random_field import RandomField
 from .._inputs.units import refuse_units
+from .._user_model.formula import Formula
 from .process import Process
 from .renewal import Renewed
+
+_DETECTABLE = (
+    "An inspection's detectable must be the distribution of the smallest size that is found, such "
+    "as bs.Exponential(mean=8), or a number. "
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +52,7 @@ class Measurement:
     for_each: Sequence[str] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
+        _settle_at(self)
         refuse_units("A measurement's value", self.value)
         refuse_units("A measurement's std", self.std)
         try:
@@ -54,10 +68,96 @@ class Measurement:
 
     def __str__(self) -> str:
         values = np.atleast_1d(self.value)
-        name = getattr(self.quantity, "__name__", self.quantity)
         read = f"{values.mean():g}" + (f" (mean of {len(values)})" if len(values) > 1 else "")
-        when = f" at {_show(self.at)}" if self.at else ""
-        return f"{name} read as {read}{when}, with error std {self.std:g}"
+        return f"{_name(self.quantity)} read as {read}{_when(self.at)}, with error std {self.std:g}"
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """A search for a flaw, such as a crack, that may miss it.
+
+    Whether a flaw of a given size is found is independent from one inspection to the next.
+
+    Parameters
+    ----------
+    quantity
+        The flaw's size: the name of an input, or a function of named inputs. An infinite size is
+        found for certain.
+    detectable
+        The distribution of the smallest size that is found, so that its CDF is the probability of
+        detection. A number is a sharp threshold: that size and any greater one is found.
+    found
+        Whether something was found. If its size was measured, give a `Measurement` too.
+    at, for_each
+        As in `Measurement`.
+
+    Examples
+    --------
+    >>> import betasurf as bs
+    >>> print(Inspection("crack", bs.Exponential(mean=8), at={"time": 10}))
+    nothing found in an inspection of crack at time = 10, which detects from Exponential(mean=8)
+    """
+
+    quantity: str | Callable[..., Any]
+    detectable: Any
+    found: bool = False
+    at: Mapping[str, Any] = field(default_factory=dict)
+    for_each: Sequence[str] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        _settle_at(self)
+        if not (isinstance(self.found, bool | np.bool_ | int) and self.found in (0, 1)):
+            raise InputError(
+                f"An inspection's found must be True or False; got {self.found!r}. Give a size as "
+                "a Measurement, and the time as at={'time': 10}."
+            )
+        if isinstance(self.law, Conditional | RandomField):
+            raise InputError(_DETECTABLE + "To let it depend on an input, scale the quantity.")
+
+    @cached_property
+    def law(self) -> Distribution | Parameter:
+        """`detectable`, as one of betasurf's own distributions or parameters."""
+        is_function = inspect.isroutine(self.detectable) or isinstance(self.detectable, Formula)
+        if is_function or isinstance(self.detectable, str | None):
+            raise InputError(_DETECTABLE + "Give any other curve of detection as a Likelihood.")
+        return as_input("detectable", self.detectable)
+
+    def __str__(self) -> str:
+        law = repr(self.law) if isinstance(self.law, Distribution) else show_parameter(self.law)
+        return (
+            f"{'something' if self.found else 'nothing'} found in an inspection of "
+            f"{_name(self.quantity)}{_when(self.at)}, which detects from {law}"
+        )
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """Any evidence, by the logarithm of its likelihood.
+
+    Parameters
+    ----------
+    log_likelihood
+        A function of named inputs, or a `formula`. It returns ln of the probability, or of the
+        density, of what was observed, if the inputs had those values. It may leave out a constant,
+        and is −inf where the observation is impossible.
+    at, for_each
+        As in `Measurement`.
+    """
+
+    log_likelihood: Callable[..., Any]
+    at: Mapping[str, Any] = field(default_factory=dict)
+    for_each: Sequence[str] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        _settle_at(self)
+        if not callable(self.log_likelihood):
+            raise InputError(
+                "Likelihood takes a function of named inputs or a bs.formula, as in "
+                f"lambda R: -((R - 9) / 0.5) ** 2 / 2; got {self.log_likelihood!r}."
+            )
+
+    def __str__(self) -> str:
+        return f"the log-likelihood {_name(self.log_likelihood)}{_when(self.at)}"
 
 
 @dataclass(frozen=True)
@@ -109,7 +209,27 @@ class Survival:
         return f"stood up to {self.over} = {self.age:g}, with {how}"
 
 
-Evidence = Measurement | ProofLoad | Survival
+Evidence = Measurement | Inspection | Likelihood | ProofLoad | Survival
+
+
+def _settle_at(item: Measurement | Inspection | Likelihood) -> None:
+    given: Any = item.at
+    if given is None:
+        object.__setattr__(item, "at", {})
+    elif not isinstance(given, Mapping):
+        raise InputError(
+            f"`at` names the axes or inputs that it sets, as in at={{'time': 10}}; got {given!r}."
+        )
+
+
+def _name(quantity: Any) -> str:
+    """An address in memory would make two runs' results differ."""
+    name = str(getattr(quantity, "__name__", quantity))
+    return type(quantity).__name__ if " at 0x" in name else name
+
+
+def _when(at: Mapping[str, Any]) -> str:
+    return f" at {_show(at)}" if at else ""
 
 
 def _show(at: Mapping[str, Any]) -> str:
@@ -120,7 +240,10 @@ def evidence_items(evidence: Any) -> list[Evidence]:
     """One item or several, as a checked list."""
     items = list(evidence) if isinstance(evidence, list | tuple) else [evidence]
     if not items or not all(isinstance(item, Evidence) for item in items):
-        raise InputError("evidence must be a Measurement, ProofLoad or Survival, or a list.")
+        raise InputError(
+            "evidence must be a Measurement, Inspection, Likelihood, ProofLoad or Survival, or a "
+            "list of them."
+        )
     if sum(isinstance(item, Survival) for item in items) > 1:
         raise InputError("Give one Survival, with the latest age.")
     return items

@@ -3,27 +3,25 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._errors import BetasurfWarning, InputError, check_choice
 from .._inputs.parameters import as_parameter
-from .._inputs.random_field import RandomField
 from .._inputs.units import refuse_units
 from .._time import is_time
 from .._types import Array
-from .._user_model.arguments import bind
-from .._user_model.formula import Formula
 from .._user_model.raised import OnError
 from .axis_values import axes_of, is_the_axis, space_at, tied_to_axis
-from .evidence import Evidence, Measurement, ProofLoad, Survival
+from .detection import DetectionCurve
+from .evidence import Evidence, Inspection, Likelihood, Measurement, ProofLoad, Survival
 from .given_inputs import refuse_unclear_setting, with_given_inputs
-from .likelihood import Likelihood, Observed, Readings, Survived
+from .likelihood import Inspected, JointLikelihood, Observed, Readings, Stated, Survived
+from .observed_quantities import observed_function, swept_parameters
 from .problem import Problem
 from .renewal import Renewal, read_renewal
-from .space import Space, Tile
+from .space import Tile
 
 
 @dataclass(frozen=True)
@@ -39,6 +37,11 @@ class _Placed:
         """The inputs whose values the item depends on, and does not set."""
         modes = self.observed.space.modes
         return {name for mode in modes for name in mode.inputs} - self.observed.known.keys()
+
+    @property
+    def own_axes(self) -> set[str]:
+        """Those along which an inspection is better or worse."""
+        return {str(dim) for x in swept_parameters(self.item) for dim in x.dims}
 
 
 class BoundEvidence:
@@ -72,10 +75,10 @@ class BoundEvidence:
         if renewal:
             self._refuse_renewed(renewal)
 
-    def likelihood(self, group: Tile) -> Likelihood:
+    def likelihood(self, group: Tile) -> JointLikelihood:
         """For the cells of a tile that is one cell wide on each of `dims`."""
         start = {axis: part.start for axis, part in zip(self._problem.sizes, group, strict=True)}
-        readings, survivals = [], []
+        readings, survivals, inspections, stated = [], [], [], []
         for placed in self._placed:
             item, space = placed.item, placed.observed.space
             places = [placed.fixed.get(axis, [first]) for axis, first in start.items()]
@@ -83,11 +86,19 @@ class BoundEvidence:
             here = replace(placed.observed, space=space.take(np.ravel(cells)))
             if isinstance(item, Measurement):
                 readings.append(Readings(here, np.array(item.value, float, ndmin=1), item.std))
+            elif isinstance(item, Inspection):
+                cell = {axis: place[0] for axis, place in zip(start, places, strict=True)}
+                curve = DetectionCurve.of(item.law, cell)
+                inspections.append(Inspected(here.quantity, curve, bool(item.found)))
+            elif isinstance(item, Likelihood):
+                stated.append(Stated(here))
             elif isinstance(item, Survival):
                 survivals.append(self._survived(here, start[item.over]))
             else:
                 survivals.append(Survived(here, {}, []))
-        return Likelihood(self.space.dimension, tuple(readings), tuple(survivals))
+        return JointLikelihood(
+            self.space.dimension, (*readings,), (*survivals,), (*inspections,), (*stated,)
+        )
 
     def _survived(self, margin: Observed, position: int) -> Survived:
         """For the cells at one position along time."""
@@ -101,8 +112,9 @@ class BoundEvidence:
     def _place(self, item: Evidence) -> _Placed:
         if isinstance(item, Survival):
             return self._survived_history(item)
-        problem = self._problem
-        space = self._measured_space(item) if isinstance(item, Measurement) else self.space
+        problem, space = self._problem, self.space
+        if not isinstance(item, ProofLoad):
+            space = replace(space, modes=(observed_function(problem, item),), system=None)
         for name, value in item.at.items():
             refuse_units(f"'{name}' in the evidence", value)
             check_choice("axis or input in the evidence:", name, [*problem.sizes, *problem.inputs])
@@ -116,7 +128,8 @@ class BoundEvidence:
             except InputError as error:
                 if isinstance(item.at[axis], str):
                     raise
-                if tied := tied_to_axis(problem, axis, sorted(placed.taken)):
+                tied = tied_to_axis(problem, axis, sorted(placed.taken))
+                if tied := tied + ["detectable"] * (axis in placed.own_axes):
                     raise InputError(
                         f"{error} '{tied[0]}' is known only at the axis' values, so add this one."
                     ) from None
@@ -156,25 +169,6 @@ class BoundEvidence:
                     f"load would stay random. Give the value applied, as in {{'{users[0]}': …}}."
                 )
 
-    def _measured_space(self, item: Measurement) -> Space:
-        problem, function = self._problem, item.quantity
-        names = list(problem.inputs)
-        if isinstance(function, str):
-            check_choice("measured input", function, names)
-            if isinstance(problem.inputs[function], RandomField):
-                raise InputError(
-                    f"'{function}' is a field. Measure one of its points, as in "
-                    f'bs.formula("{function}[0]"), or give a function of it.'
-                )
-            names = [function]
-            function = partial(_named_input, function)
-        label, steps = "The measured quantity", problem._computed.steps
-        if isinstance(function, Formula):
-            function.check_names(names)
-            problem._computed.check_formulas({label: function})
-        quantity = bind(label, function, names, problem._vectorized, steps)
-        return replace(self.space, modes=(quantity,), system=None)
-
     def _survived_history(self, item: Survival) -> _Placed:
         assert self.renewal
         times = self._survived_times = survived_times(self.renewal, item.age)
@@ -198,6 +192,7 @@ class BoundEvidence:
         )
         # A Pearson correlation depends, in normal space, on both of its inputs' distributions.
         axes = {axis for name in taken | coupled for axis in axes_of(problem, name)}
+        axes |= placed.own_axes
         axes = {axis for axis in axes if problem.sizes[axis] > 1} - placed.fixed.keys()
         if isinstance(item, Survival):
             return axes
@@ -212,9 +207,10 @@ class BoundEvidence:
                 f"add for_each=['{axis}']."
             )
             is_argument = bool(users - set(problem.variables))
-            if (users and self._is_time(axis)) or (is_argument and isinstance(item, Measurement)):
+            is_dated = (users or axis in placed.own_axes) and self._is_time(axis)
+            if is_dated or (is_argument and isinstance(item, Measurement)):
                 raise InputError(message)
-            # A test that each design has passed is the usual meaning.
+            # A test or an inspection that each design has passed is the usual meaning.
             if is_argument:
                 warnings.warn(message, BetasurfWarning, stacklevel=5)
         return axes
@@ -246,8 +242,8 @@ def survived_times(renewal: Renewal, age: float) -> Array:
 
 
 def _number(name: str, value: Any) -> Array:
+    if np.ndim(value):
+        raise InputError(
+            f"'{name}' in the evidence must be one number. Give an item of evidence for each."
+        )
     return np.asarray(as_parameter(f"'{name}' in the evidence", value))
-
-
-def _named_input(name: str, /, **inputs: Array) -> Array:
-    return inputs[name]

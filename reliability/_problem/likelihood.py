@@ -5,7 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._errors import ModelError
 from .._types import Array, Indices
+from .._user_model.checks import refuse_nan
+from .._user_model.messages import show_point
+from .detection import DetectionCurve
 from .process_paths import Paths
 from .space import OnNan, Space
 
@@ -22,9 +26,67 @@ class Observed:
     def __call__(self, u: Array | list[Array], on_nan: OnNan) -> Array:
         """The least value over the cells. A mode that fails in any one of them has failed."""
         space, size = self.space, u[0].shape[-1]
-        values = space.physical(u) | {name: np.full(size, x) for name, x in self.known.items()}
-        margins = space.mode_margins(values, on_nan)
+        margins = space.mode_margins(self.inputs(u), on_nan)
         return space.combine([np.broadcast_to(g, (space.size, size)).min(axis=0) for g in margins])
+
+    @property
+    def variables(self) -> list[int]:
+        """The positions in u that it depends on."""
+        space = self.space
+        names = {name for mode in space.modes for name in mode.arguments} - self.known.keys()
+        if space.dependence and not names.isdisjoint(space.dependence.names):
+            names.update(space.dependence.names)
+        return [i for i, name in enumerate(space.names) if name in names]
+
+    def inputs(self, u: Array | list[Array]) -> dict[str, Array]:
+        known = {name: np.full(u[0].shape[-1], x) for name, x in self.known.items()}
+        return self.space.physical(u) | known
+
+    def quantity(self, u: Array, on_nan: OnNan) -> Array:
+        """The value of the one function, in the one cell."""
+        (mode,), values = self.space.modes, self.inputs(u)
+        value, *more = mode.outputs(values, trial=on_nan == "keep")
+        if more:
+            raise ModelError(f"{mode.label} returned a pair. It must return one value per point.")
+        if on_nan != "keep":
+            refuse_nan(mode, value, values)
+        return np.broadcast_to(value, (1, u.shape[1]))[0]
+
+
+@dataclass(frozen=True)
+class Inspected:
+    """The outcome of one inspection."""
+
+    size: Callable[[Array, OnNan], Array]
+    curve: DetectionCurve
+    found: bool
+
+    def __call__(self, u: Array, on_nan: OnNan) -> Array:
+        return self.curve.log_chance(self.size(u, on_nan), self.found)
+
+
+@dataclass(frozen=True)
+class Stated:
+    """A log-likelihood that the user wrote."""
+
+    function: Observed
+
+    def __call__(self, u: Array, on_nan: OnNan) -> Array:
+        logs = self.function.quantity(u, on_nan)
+        if not (infinite := logs == np.inf).any() or on_nan == "keep":
+            return np.where(infinite, np.nan, logs)
+        (mode,), values = self.function.space.modes, self.function.inputs(u[:, infinite][:, :1])
+        point = show_point(mode.called, {name: values[name].item() for name in mode.arguments})
+        raise ModelError(f"{mode.label} gave +inf at {point}. It must be finite, or −inf.")
+
+
+Term = Callable[[Array, OnNan], Array]
+
+
+def log_product(terms: Sequence[Term], u: Array, on_nan: OnNan = "keep") -> Array:
+    """ln of the likelihood of independent items. A trial point that gives NaN is ruled out."""
+    total = sum((term(u, on_nan) for term in terms), np.zeros(u.shape[1]))
+    return np.where(np.isnan(total), -np.inf, total)
 
 
 @dataclass(frozen=True)
@@ -75,12 +137,24 @@ class Survived:
 
 
 @dataclass(frozen=True)
-class Likelihood:
+class JointLikelihood:
     dimension: int
     readings: tuple[Readings, ...]
     survivals: tuple[Survived, ...]
+    inspections: tuple[Inspected, ...] = ()
+    stated: tuple[Stated, ...] = ()
     # Whether each reading is known to be a function of one direction.
     is_of_ridges: bool = False
+
+    @property
+    def others(self) -> tuple[Term, ...]:
+        """What was observed besides readings."""
+        return (*self.stated, *self.inspections)
+
+    def of_observations(self, u: Array, on_nan: OnNan = "keep") -> Array:
+        """ln of the likelihood of all but what was survived. `on_nan` is for the `others`."""
+        readings = self.of_readings(u)
+        return readings + log_product(self.others, u, on_nan) if self.others else readings
 
     def of_readings(self, u: Array, on_nan: OnNan = "keep") -> Array:
         """−χ²/2 of each measurement's mean. The scatter about it is the same for every point."""
@@ -99,8 +173,8 @@ class Likelihood:
         # g = 0 and NaN are failures.
         return np.where(least > 0, least, np.where(np.isnan(least), -np.inf, least - 1e-300))
 
-    def __call__(self, u: Array, rng: np.random.Generator) -> Array:
+    def __call__(self, u: Array, rng: np.random.Generator, on_nan: OnNan = "keep") -> Array:
         """ln of the likelihood. With renewed loads it is random, and right on average."""
         if not u.shape[1]:
             return np.zeros(0)
-        return np.where(self.survival(u, rng) > 0, self.of_readings(u), -np.inf)
+        return np.where(self.survival(u, rng) > 0, self.of_observations(u, on_nan), -np.inf)

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ..._execution.streams import Purpose, stream
-from ..._problem.likelihood import Likelihood
+from ..._problem.likelihood import JointLikelihood
 from ..._problem.mode_scales import in_common_units
 from ..._problem.space import Space
 from ..._status import Status
@@ -18,56 +18,19 @@ from ..batching.shared_samples import Tiled
 from ..rare_events.adaptive_importance_sampling import explore, refine, sample_adaptively
 from ..rare_events.checked_splitting import split_and_check
 from ..rare_events.gaussian_mixture import Mixture
-from ..rare_events.markov_chains import POPULATION, Chains, Particles, Target, largest_power, split
+from ..rare_events.markov_chains import Particles, Target
 from ..sampler_choice.single_cell import cell_margin, centres_of, guarded_search
 from ..sampling.confidence_intervals import add_weights, ratio_fields, unseen_bound, weighted_fields
 from ..sampling.stopping_rule import StoppingRule
 from .field_readings import subspace_frame
 from .posterior_frame import Frame
-from .prior_conflict import readings_p_value
+from .tempering import everywhere, posterior_points
 
-_MOST_TEMPERING_STEPS = 100
 _ROUND = 8192
 # Fewer samples are shared where lines can take over, as they can in a frame.
 _SHARED_SAMPLES, _SHARED_BEFORE_LINES = 32 * _ROUND, 4 * _ROUND
 # The evidence gets a third of the target CoV, which leaves this share of it to a cell.
 OWN_SHARE = float(np.sqrt(8 / 9))
-
-
-def _everywhere(u: Array, exploring: bool) -> Array:
-    return np.full(u.shape[1], -1.0)
-
-
-def _tempered(likelihood: Likelihood, power: float, u: Array) -> Array:
-    return power * likelihood.of_readings(u)
-
-
-def posterior_points(likelihood: Likelihood, rng: np.random.Generator) -> tuple[Array, float]:
-    """A sample of the posterior, empty if there is none, and how plausible the evidence was."""
-    n, chains = likelihood.dimension, Chains(rng)
-    u, power, plausible = rng.standard_normal((n, POPULATION)), 0.0, 1.0
-    if likelihood.readings:
-        log_likelihood = likelihood.of_readings(u, "raise")
-        for _ in range(_MOST_TEMPERING_STEPS):
-            rest = (1 - power) * log_likelihood
-            step = largest_power(rest)
-            power = 1.0 if step == 1 else power + step * (1 - power)
-            target = Target(n, _everywhere, partial(_tempered, likelihood, power))
-            seeds = np.vstack([u, _everywhere(u, True), power * log_likelihood])
-            state = chains.spread(target, seeds, step * rest)
-            u, log_likelihood = state[:-2], state[-1] / power
-            if power == 1:
-                break
-        else:
-            return u[:, :0], 0.0
-        plausible = readings_p_value(likelihood, u, log_likelihood)
-    if likelihood.survivals:
-        start = u, likelihood.of_readings(u)
-        survived = split(
-            Target(n, lambda u, _: -likelihood.survival(u, rng), likelihood.of_readings, start), rng
-        )
-        u, plausible = survived.points, min(plausible, float(np.exp(survived.log_total)))
-    return u, plausible
 
 
 @dataclass(frozen=True)
@@ -89,19 +52,19 @@ class Posterior:
 
     def target(
         self,
-        likelihood: Likelihood,
+        likelihood: JointLikelihood,
         margin: Callable[[Array, bool], Array],
         rng: np.random.Generator,
     ) -> Target:
         def log_factor(u: Array) -> Array:
             return likelihood(u, rng) - self.log_evidence
 
-        start = self.points, likelihood.of_readings(self.points) - self.log_evidence
+        start = self.points, likelihood.of_observations(self.points) - self.log_evidence
         return Target(likelihood.dimension, margin, log_factor, start)
 
 
 def _proposal(
-    likelihood: Likelihood, seed: int, rng: np.random.Generator
+    likelihood: JointLikelihood, seed: int, rng: np.random.Generator
 ) -> tuple[Mixture | Frame | None, Frame | None, Array, float]:
     """What to sample, the posterior's frame, some of its points, and the evidence's p-value."""
     if likelihood.is_of_ridges:
@@ -111,11 +74,17 @@ def _proposal(
     if not points.size:
         return None, None, points, plausible
     frame = Frame.fit(likelihood, points, stream(seed, Purpose.POSTERIOR, 2))
-    target = Posterior(points, 0, 0).target(likelihood, _everywhere, rng)
+    target = Posterior(points, 0, 0).target(likelihood, everywhere, rng)
     return refine(target, [Particles.even(points, 0)], rng), frame, points, plausible
 
 
-def condition_group(rule: StoppingRule, likelihood: Likelihood, space: Space) -> Fields:
+def typical_log_weight(likelihood: JointLikelihood, points: Array, log_weights: Array) -> float:
+    """What to divide weights by, so that none overflows. Some points may be ruled out."""
+    logs = log_weights + likelihood.of_observations(points)
+    return float(np.median(logs[np.isfinite(logs)])) if np.isfinite(logs).any() else 0.0
+
+
+def condition_group(rule: StoppingRule, likelihood: JointLikelihood, space: Space) -> Fields:
     """Weighted samples of the posterior, shared by all cells. Arrays are (entries, *cells)."""
     rng = stream(rule.seed, Purpose.POSTERIOR)
     proposal, frame, points, plausible = _proposal(likelihood, rule.seed, rng)
@@ -124,14 +93,14 @@ def condition_group(rule: StoppingRule, likelihood: Likelihood, space: Space) ->
     nans, errors = np.zeros((2, *shape), dtype=np.int64)
     samples, log_scale, evidence_cov, tiled = 0, -np.inf, np.inf, Tiled(space)
     if proposal:
-        log_scale = np.median(proposal.log_weights(points) + likelihood.of_readings(points))
+        log_scale = typical_log_weight(likelihood, points, proposal.log_weights(points))
     # A frame's samples hold the readings alone, so their weights show how many survive.
     unfitted, of_readings = isinstance(proposal, Frame), 0.0
     budget = min(rule.budget, _SHARED_SAMPLES) if unfitted else rule.budget
     while proposal and samples < budget:
         u = proposal.sample(rng, _ROUND)
         log_weights = proposal.log_weights(u)
-        weights = np.exp(log_weights + likelihood(u, rng) - log_scale)
+        weights = np.exp(log_weights + likelihood(u, rng, "raise") - log_scale)
         if unfitted:
             of_readings += np.exp(log_weights + likelihood.of_readings(u) - log_scale).sum()
         u, weights, samples = u[:, weights > 0], weights[weights > 0], samples + _ROUND
@@ -171,7 +140,7 @@ def condition_group(rule: StoppingRule, likelihood: Likelihood, space: Space) ->
 
 
 def condition_cell(
-    rule: StoppingRule, likelihood: Likelihood, space: Space, posterior: Posterior
+    rule: StoppingRule, likelihood: JointLikelihood, space: Space, posterior: Posterior
 ) -> Fields:
     """A cell whose failures are too rare for the shared samples. Only counts if none is found."""
     rng = stream(rule.seed, Purpose.POSTERIOR, 1)
@@ -193,7 +162,7 @@ def condition_cell(
 
 def _split_in_frame(
     rule: StoppingRule,
-    likelihood: Likelihood,
+    likelihood: JointLikelihood,
     space: Space,
     posterior: Posterior,
     rng: np.random.Generator,

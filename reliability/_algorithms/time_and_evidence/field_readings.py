@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._execution.streams import Purpose, stream
-from ..._problem.likelihood import Likelihood, Readings
+from ..._problem.likelihood import JointLikelihood, Readings
 from ..._problem.space import OnNan, Space
 from ..._types import Array
 from ..rare_events.gaussian_mixture import MOST_FOR_MIXTURES
@@ -50,9 +50,11 @@ def has_large_field(space: Space, more_than: int = MOST_FOR_MIXTURES) -> bool:
     return space.dimension > more_than and any(mode.fields for mode in space.modes)
 
 
-def as_ridges(likelihood: Likelihood, space: Space) -> Likelihood:
+def as_ridges(likelihood: JointLikelihood, space: Space) -> JointLikelihood:
     """The same likelihood as one of ridges, if the space has a field and the readings allow it."""
     if not has_large_field(space, _FEW_VARIABLES):
+        return likelihood
+    if likelihood.others and not has_large_field(space):
         return likelihood
     readings = []
     for each in likelihood.readings:
@@ -69,7 +71,7 @@ def as_ridges(likelihood: Likelihood, space: Space) -> Likelihood:
     return replace(likelihood, readings=tuple(readings), is_of_ridges=True)
 
 
-def subspace_frame(likelihood: Likelihood, rng: np.random.Generator) -> tuple[Frame, float]:
+def subspace_frame(likelihood: JointLikelihood, rng: np.random.Generator) -> tuple[Frame, float]:
     """Laplace's approximation for a likelihood of ridges, and how plausible its readings are."""
     ridges: list[Any] = [readings.quantity for readings in likelihood.readings]
     if not ridges:
@@ -83,15 +85,15 @@ def subspace_frame(likelihood: Likelihood, rng: np.random.Generator) -> tuple[Fr
     return replace(frame, basis=basis), plausible
 
 
-def within(likelihood: Likelihood, basis: Array) -> Likelihood:
+def within(likelihood: JointLikelihood, basis: Array) -> JointLikelihood:
     """That of the readings alone, in the coordinates of a basis that spans their directions."""
     ridges: list[Any] = [readings.quantity for readings in likelihood.readings]
     readings = zip(likelihood.readings, ridges, strict=True)
     own = tuple(replace(each, quantity=ridge.within(basis)) for each, ridge in readings)
-    return Likelihood(basis.shape[1], own, ())
+    return JointLikelihood(basis.shape[1], own, ())
 
 
-def _laplace(likelihood: Likelihood) -> tuple[Array, Array]:
+def _laplace(likelihood: JointLikelihood) -> tuple[Array, Array]:
     """The mode by Gauss-Newton steps, and the root of a covariance that covers the tails."""
     ridges: list[Any] = [readings.quantity for readings in likelihood.readings]
     directions = np.array([ridge.direction for ridge in ridges])

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..._problem.likelihood import Likelihood
+from ..._problem.likelihood import JointLikelihood
 from ..._problem.mode_scales import in_common_units
 from ..._problem.space import Space
 from ..._problem.systems import Structure, is_redundant
@@ -117,7 +117,7 @@ def around_posterior_failures(
     space: Space,
     lasting: Sequence[int],
     first: int,
-    likelihood: Likelihood,
+    likelihood: JointLikelihood,
     posterior: Array,
     rng: np.random.Generator,
 ) -> Proposal:

@@ -10,13 +10,13 @@ import numpy as np
 from scipy import special
 
 from ..._execution.streams import Purpose, stream
-from ..._problem.likelihood import Likelihood
+from ..._problem.likelihood import JointLikelihood
 from ..._problem.space import OnNan, Space
 from ..._problem.systems import Structure, System, is_redundant
 from ..._status import Status
 from ..._types import Array, Fields, Mask
 from ..sampling.confidence_intervals import DEGENERATE_SHARE, unseen_bound, weighted_fields
-from .bayesian_updating import posterior_points
+from .bayesian_updating import typical_log_weight
 from .field_readings import as_ridges, subspace_frame
 from .first_failures import GROUPS, Tally
 from .history_proposal import (
@@ -29,6 +29,7 @@ from .history_sampling import CRUDE_SHARE, UNMOVED_SHARE, HistorySampler
 from .posterior_frame import Frame
 from .prior_conflict import CONFLICT_BELOW
 from .process_sampling import ProcessSampler
+from .tempering import posterior_points
 from .timeline import Timeline
 
 _ROUND_VALUES = 131_072
@@ -46,7 +47,7 @@ class HistoryPlan:
     on_nan: OnNan
 
 
-def sample_histories(plan: HistoryPlan, likelihood: Likelihood | None, space: Space) -> Fields:
+def sample_histories(plan: HistoryPlan, likelihood: JointLikelihood | None, space: Space) -> Fields:
     """The core of `lifetime`. The space's cells are the steps of one history, in order."""
     space, timeline = space.flat(), plan.timeline
     tally, done = Tally(space, timeline, plan.on_nan), 0
@@ -67,7 +68,7 @@ def sample_histories(plan: HistoryPlan, likelihood: Likelihood | None, space: Sp
                 if frame:
                     u = frame.place(u)
                     histories, log_weights = histories.lasting_at(u), frame.log_weights(u)
-                factor = np.exp(likelihood(u, rng) + log_weights - log_scale)
+                factor = np.exp(likelihood(u, rng, "raise") + log_weights - log_scale)
             tally.add(histories, factor, rng)
             if plan.target_cov is not None and done >= check:
                 if (_summary(plan, space, tally, done)["status"] == Status.OK).all():
@@ -106,7 +107,7 @@ def _mark_unfinished(fields: Fields, unfinished: Mask, timeline: Timeline, sampl
 
 
 def _proposal(
-    plan: HistoryPlan, likelihood: Likelihood | None, space: Space
+    plan: HistoryPlan, likelihood: JointLikelihood | None, space: Space
 ) -> tuple[Proposal | None, Frame | None, float, float]:
     """Where to sample and in which frame, the evidence's p-value, and a typical ln of a weight."""
     lasting = [i for i, name in enumerate(space.names) if name not in plan.timeline.pulses]
@@ -117,15 +118,15 @@ def _proposal(
     if likelihood.is_of_ridges:
         frame, plausible = subspace_frame(likelihood, rng)
         points = frame.sample(rng, 64)
-        log_scale = float(np.median(frame.log_weights(points) + likelihood.of_readings(points)))
+        log_scale = typical_log_weight(likelihood, points, frame.log_weights(points))
         framed = frame.posterior(space, likelihood, log_scale, rng)
         return around_design_points(framed, lasting, first, plan.seed), frame, plausible, log_scale
     points, plausible = posterior_points(likelihood, rng)
     if not points.size:
         return None, None, 0.0, 0.0
     proposal = around_posterior_failures(space, lasting, first, likelihood, points, rng)
-    log_weights = proposal.shapes[0].log_weights(points[lasting]) + likelihood.of_readings(points)
-    return proposal, None, plausible, float(np.median(log_weights))
+    log_weights = proposal.shapes[0].log_weights(points[lasting])
+    return proposal, None, plausible, typical_log_weight(likelihood, points, log_weights)
 
 
 def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields:

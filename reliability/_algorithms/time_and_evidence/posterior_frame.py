@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..._problem.dependence import ShiftedDependence
-from ..._problem.likelihood import Likelihood
+from ..._problem.likelihood import JointLikelihood
 from ..._problem.space import Space
 from ..._types import Array
 from ..design_points.limit_state_surface import dot
@@ -24,7 +24,7 @@ _GUARD_REACH = 8.0
 
 @dataclass(frozen=True)
 class Frame:
-    """u = mean + root·z. It follows the readings; what was survived only cuts parts away.
+    """u = mean + root·z. It follows the observations; what was survived only cuts parts away.
 
     With a `basis`, that holds for the coordinates along it, and the others are left as they are.
     """
@@ -34,10 +34,12 @@ class Frame:
     basis: Array | None = None
 
     @classmethod
-    def fit(cls, likelihood: Likelihood, points: Array, rng: np.random.Generator) -> Self | None:
+    def fit(
+        cls, likelihood: JointLikelihood, points: Array, rng: np.random.Generator
+    ) -> Self | None:
         """From a sample of the posterior. None if no normal distribution is like it."""
         n = likelihood.dimension
-        if not likelihood.readings:
+        if not (likelihood.readings or likelihood.others):
             return cls(np.zeros(n), np.eye(n))
         z = special.ndtri(sobol_points(rng, n, _SAMPLES))
         frame = cls._of_moments(points, np.ones(points.shape[1]))
@@ -75,7 +77,11 @@ class Frame:
         return self._log_prior(self._standard(along), along)
 
     def posterior(
-        self, space: Space, likelihood: Likelihood, log_evidence: float, rng: np.random.Generator
+        self,
+        space: Space,
+        likelihood: JointLikelihood,
+        log_evidence: float,
+        rng: np.random.Generator,
     ) -> Space:
         """The same cells, with z for u and the posterior's density in `log_factor`."""
 
@@ -86,25 +92,25 @@ class Frame:
         shifted = ShiftedDependence(tuple(space.names), self.place, space.dependence)
         return replace(space, dependence=shifted, log_factor=log_factor)
 
-    def log_unguarded(self, likelihood: Likelihood, seed: int) -> float:
-        """ln of the prior times the readings' likelihood, summed beyond the reach of a guard.
+    def log_unguarded(self, likelihood: JointLikelihood, seed: int) -> float:
+        """ln of the prior times the observations' likelihood, summed beyond the reach of a guard.
 
         A gauge that stops at the end of its range leaves a little probability there. With a
         basis, the likelihood must be in its coordinates.
         """
-        if not likelihood.readings:
+        if not (likelihood.readings or likelihood.others):
             return -np.inf
         u, _, log_masses = widened_samples(seed, len(self.mean))
         far = np.abs(self._standard(u)).max(axis=0) > _GUARD_REACH
-        return float(np.logaddexp.reduce((log_masses + likelihood.of_readings(u))[far]))
+        return float(np.logaddexp.reduce((log_masses + likelihood.of_observations(u))[far]))
 
     def _standard(self, u: Array) -> Array:
         z: Any = np.linalg.solve(self.root, u - self.mean[:, None])
         return np.asarray(z)
 
-    def _log_ratios(self, likelihood: Likelihood, z: Array) -> Array:
+    def _log_ratios(self, likelihood: JointLikelihood, z: Array) -> Array:
         u = self.place(z)
-        return likelihood.of_readings(u) + self._log_prior(z, u)
+        return likelihood.of_observations(u) + self._log_prior(z, u)
 
     def _log_prior(self, z: Array, u: Array) -> Array:
         """ln of the prior's density over the frame's."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._execution.streams import Purpose, stream
-from ..._problem.likelihood import Likelihood
+from ..._problem.likelihood import JointLikelihood
 from ..._problem.mode_scales import in_common_units
 from ..._problem.space import Space
 from ..._status import Status
@@ -21,7 +21,11 @@ from .field_readings import within
 
 
 def condition_block(
-    rule: StoppingRule, likelihood: Likelihood, space: Space, posterior: Posterior, wanted: Mask
+    rule: StoppingRule,
+    likelihood: JointLikelihood,
+    space: Space,
+    posterior: Posterior,
+    wanted: Mask,
 ) -> Fields:
     """`wanted` is (entries, cells). Only a cell whose status is OK has an estimate."""
     frame = posterior.frame
