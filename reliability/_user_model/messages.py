@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import ModelError
 from .._types import Function
+from .raised import NotRunError, SolverError
 
 ON_ERROR_ADVICE = ' Sampling methods can count such points as failures, with on_error="fail".'
 MODES_ADVICE = "For several failure modes, return a dict with one entry for each mode."
@@ -38,6 +39,10 @@ def _show_value(value: Any) -> str:
 def raised_at(
     label: str, function: Function, error: Exception, point: Mapping[str, float]
 ) -> ModelError:
+    if isinstance(error, NotRunError):
+        return NotRunError(str(error))
+    if isinstance(error, SolverError):
+        return SolverError(f"{error}\n{ON_ERROR_ADVICE}")
     return ModelError(
         f"{label} raised {show_error(error)} at {show_point(function, point)}.{ON_ERROR_ADVICE}"
     )

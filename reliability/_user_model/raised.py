@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from .._errors import ModelError
 from .._types import Array, Mask
 
 OnError: TypeAlias = Literal["raise", "fail"]
@@ -16,9 +17,21 @@ RAISED = -1.234567e300
 _DOMAIN_ERRORS = (ArithmeticError, ValueError)
 
 
+class SolverError(ModelError):
+    """A run of an external solver failed. The message shows its inputs and its folder."""
+
+
+class NotRunError(ModelError):
+    """The model could not be run at all, which says nothing about the structure."""
+
+
+class UnwritableError(NotRunError, ValueError):
+    """An input does not fit its field in a solver's deck."""
+
+
 def stand_in(on_error: OnError, trial: bool, error: Exception) -> float | None:
     """The margin of a point that raised this error, or None if the run must stop."""
-    if on_error == "fail" and not isinstance(error, MemoryError):
+    if on_error == "fail" and not isinstance(error, MemoryError | NotRunError):
         return np.nan if trial else RAISED
     return np.nan if trial and isinstance(error, _DOMAIN_ERRORS) else None
 
