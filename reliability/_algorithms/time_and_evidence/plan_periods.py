@@ -1,0 +1,89 @@
+"""The periods that a plan's target is held against, and the probability of failure in each."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..._problem.systems import System, is_redundant
+from ..._types import Array, Fields, Indices
+from .load_histories import _cumulative, _with_interval
+from .timeline import Timeline
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Each period belongs to the value of the axis in `owners`, and closes with the bin in `ends`.
+
+    `bins` joins the steps that no period parts. `openings` counts the bins before a period: a
+    fraction if it begins within a step, and −1 if it reaches back to where failures are counted from.
+    """
+
+    bins: Indices
+    owners: Indices
+    openings: Array
+    ends: Indices
+
+    @classmethod
+    def of(
+        cls, timeline: Timeline, since: float, present: float, span: float | None, by_year: bool
+    ) -> Self:
+        """Of length `span`, or else cumulative. `by_year` adds the years between the axis' values."""
+        times, owners, last = timeline.times, np.arange(len(timeline.shown)), timeline.shown
+        slack = _ROUNDING * np.abs(times).max()
+        if by_year:
+            owners, _, last = timeline.windows.T
+            kept = (times[last] > present + slack) | (last == timeline.shown[owners])
+            owners, last = owners[kept], last[kept]
+        begins = times[last] - (span or np.inf)
+        edges = np.r_[min(since, times[0]) - slack, times]
+        passed = np.interp(begins, edges, np.arange(len(edges)))
+        passed = np.where(np.abs(passed - passed.round()) < 1e-6, passed.round(), passed)
+        cuts = [[0, timeline.survived, len(times)], last + 1, np.floor(passed), np.ceil(passed)]
+        marks = np.unique(np.concatenate(cuts))
+        bins = np.searchsorted(marks, np.arange(len(times)), "right") - 1
+        openings = np.interp(passed, marks, np.arange(len(marks)))
+        return cls(bins, owners, np.where(begins <= since + slack, -1.0, openings), bins[last])
+
+    @property
+    def is_interpolated(self) -> bool:
+        return bool((self.openings % 1).any())
+
+    def fields(
+        self, first: Array, outlasting: Array, system: System | None, survived: int, bound: float
+    ) -> Fields:
+        """The worst period of each value of the axis, as arrays (entries, values).
+
+        `first` and `outlasting` are as from `Lives.weighed`, and `bound` could have gone unseen.
+        """
+        first, outlasting = map(with_groups_left_out, (first, outlasting))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rates = np.log1p(first / outlasting)
+        # −ln(1 − hazard), capped where no sample is left so that differences stay finite.
+        rates = np.nan_to_num(rates, nan=np.inf, posinf=np.inf).clip(max=1e3)
+        pf = _cumulative(rates, system, survived)[:, self.ends]
+        if (windows := self.openings >= 0).any():
+            whole, part = np.divmod(self.openings[windows], 1)
+            opening = whole.astype(int)
+            before = rates.cumsum(axis=1) - rates
+            ends = self.ends[windows]
+            total = before[:, ends] - before[:, opening] + rates[:, ends]
+            pf[:, windows] = -np.expm1(-(total - part[:, None] * rates[:, opening]).clip(min=0))
+        worst = np.array([self._worst(own) for own in pf[..., 0]])
+        pf = np.take_along_axis(pf, worst[..., None], axis=1)
+        # The modes of a redundant system may have failed while it stood.
+        known = np.zeros(worst.shape, dtype=bool)
+        known[-1 if is_redundant(system) else slice(None)] = self.ends[worst[-1]] < survived
+        return _with_interval(pf * ~known[..., None], None, bound, known)
+
+    def _worst(self, pf: Array) -> Indices:
+        order = np.lexsort((-pf, self.owners))
+        return order[np.searchsorted(self.owners, np.arange(self.owners[-1] + 1))]
+
+
+def with_groups_left_out(sums: Array) -> Array:
+    """The total along the last axis, and then the totals without each group, for the jackknife."""
+    whole = sums.sum(axis=-1, keepdims=True)
+    return np.concatenate([whole, (whole - sums).clip(min=0)], axis=-1)
