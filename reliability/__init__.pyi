@@ -9,6 +9,10 @@ from ._analysis.service_life import service_life as service_life
 from ._analysis.sobol import sobol as sobol
 from ._analysis.sweep import sweep as sweep
 from ._analysis.targets import target_beta as target_beta
+from ._decisions.calibrate import calibrate as calibrate
+from ._decisions.expected_cost import expected_cost as expected_cost
+from ._decisions.optimize import optimize as optimize
+from ._decisions.plan_inspections import plan_inspections as plan_inspections
 from ._errors import BetasurfError as BetasurfError
 from ._errors import BetasurfWarning as BetasurfWarning
 from ._errors import InputError as InputError
@@ -32,6 +36,7 @@ from ._inputs.maximum import maximum as maximum
 from ._inputs.predictive import PredictiveLognormal as PredictiveLognormal
 from ._inputs.predictive import PredictiveNormal as PredictiveNormal
 from ._inputs.random_field import RandomField as RandomField
+from ._methods.active_learning import active_learning as active_learning
 from ._methods.compare import compare as compare
 from ._methods.estimate import estimate as estimate
 from ._methods.form import form as form
@@ -43,6 +48,8 @@ from ._methods.monte_carlo import monte_carlo as monte_carlo
 from ._methods.sorm import sorm as sorm
 from ._methods.subset_simulation import subset_simulation as subset_simulation
 from ._methods.update import update as update
+from ._problem.evidence import Inspection as Inspection
+from ._problem.evidence import Likelihood as Likelihood
 from ._problem.evidence import Measurement as Measurement
 from ._problem.evidence import ProofLoad as ProofLoad
 from ._problem.evidence import Survival as Survival
@@ -56,5 +63,6 @@ from ._sourced.typical import typical as typical
 from ._study.reading.study import load_problem as load_problem
 from ._study.running.run import run_study as run_study
 from ._user_model.derived import derived as derived
+from ._user_model.external import External as External
 from ._user_model.formula import formula as formula
 from ._version import __version__ as __version__

@@ -24,6 +24,8 @@ class Status(IntEnum):
     MULTIPLE_DESIGN_POINTS = 4
     EVIDENCE_CONFLICT = 5
     NOT_SMOOTH = 6
+    BUDGET_SPENT = 7
+    UNATTAINABLE = 8
 
 
 class Route(IntEnum):
@@ -42,6 +44,8 @@ MEANINGS = {
     "multiple_design_points": "more than one design point matters; check with estimate",
     "evidence_conflict": "the evidence is nearly impossible under the prior; check both",
     "not_smooth": "a discrete input, noise or a kink in g misleads this method; use estimate",
+    "budget_spent": "the runs ended before the estimate was confirmed; raise max_runs",
+    "unattainable": "no choice that is open holds the target",
 }
 
 _held_back: ContextVar[bool] = ContextVar("held_back", default=False)

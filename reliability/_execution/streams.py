@@ -22,6 +22,8 @@ class Purpose(IntEnum):
     SOBOL = 7
     PROBES = 8
     LINES = 9
+    SURROGATE = 10
+    PLANS = 11
 
 
 def stream(seed: int, purpose: Purpose, *index: int) -> np.random.Generator:

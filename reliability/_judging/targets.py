@@ -18,6 +18,7 @@ _PRECEDENCE = (
     "line_sampling",
     "importance_sampling",
     "subset_simulation",
+    "active_learning",
     "sorm",
     "form",
     "fosm_lognormal_exact",

@@ -19,6 +19,7 @@ METHOD_TITLES = {
     "line_sampling": "line sampling",
     "subset_simulation": "subset simulation",
     "estimate": "estimate",
+    "active_learning": "active learning",
     "lifetime": "lifetime",
     "update": "updated",
     "lifetime_updated": "updated lifetime",

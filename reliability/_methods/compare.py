@@ -15,6 +15,7 @@ from .._execution.streams import settle_seed
 from .._problem.problem import Problem
 from .._results.build import add_warnings, describe
 from .._status import holding_warnings, warn_of_status
+from .active_learning import active_learning
 from .estimate import estimate
 from .form import form
 from .fosm import fosm
@@ -38,6 +39,7 @@ METHODS: dict[str, Callable[..., xr.Dataset]] = {
     "line_sampling": line_sampling,
     "subset_simulation": subset_simulation,
     "estimate": estimate,
+    "active_learning": active_learning,
     "lifetime": partial(lifetime, evidence=None),
     "update": update,
     "lifetime_updated": lifetime,
@@ -172,4 +174,5 @@ def join_methods(
     joined.attrs = describe(problem, "compare", options, seed)
     for result in results.values():
         add_warnings(joined, json.loads(result.attrs["warnings"]))
+        joined.attrs |= {name: x for name, x in result.attrs.items() if name not in joined.attrs}
     return joined

@@ -19,9 +19,16 @@ _MAX_RESULT_VALUES = 500_000_000
 
 
 def prepare(
-    problem: Problem, result_names: Iterable[str] = (), on_error: ErrorPolicy = "raise"
+    problem: Problem,
+    result_names: Iterable[str] = (),
+    on_error: ErrorPolicy = "raise",
+    *,
+    in_batches: bool = True,
 ) -> None:
-    """Refuse what cannot give a sound result, before any work is done."""
+    """Refuse what cannot give a sound result, before any work is done.
+
+    A method that does not call the model `in_batches` is spared the runs that check those.
+    """
     if not isinstance(problem, Problem):
         raise InputError(f"A method takes a bs.Problem(limit_state, inputs); got {problem!r}.")
     names = [*result_names, *["error_count"] * (on_error == "fail")]
@@ -33,7 +40,7 @@ def prepare(
             f"The result would hold {space.size * per_cell:,} numbers; the limit is "
             f"{_MAX_RESULT_VALUES:,}. Use fewer cells, or split the study."
         )
-    problem._try_model(on_error)
+    problem._try_model(on_error, in_batches)
 
 
 def whole_number(name: str, value: Any, least: int, most: int = MAX_SAMPLES) -> int:

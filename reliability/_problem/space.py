@@ -27,7 +27,7 @@ Tile = tuple[slice, ...]
 # "keep" is for trial points, where NaN is left for the caller to step away from.
 OnNan = Literal["raise", "fail", "keep"]
 
-_NAN_ADVICE = ' Sampling methods can count NaN as failure, with on_nan="fail".'
+NAN_ADVICE = ' Sampling methods can count NaN as failure, with on_nan="fail".'
 
 
 @dataclass(frozen=True)
@@ -179,7 +179,7 @@ class Space:
         margins = margins_of(self.modes, values, trial=on_nan == "keep")
         if on_nan == "raise":
             for mode, g in zip(self.modes, margins, strict=True):
-                refuse_nan(mode, g, values, _NAN_ADVICE)
+                refuse_nan(mode, g, values, NAN_ADVICE)
         return margins
 
     def combine(self, margins: Sequence[Array]) -> Array:

@@ -26,11 +26,14 @@ _TIME_ZONE = "time_zone"
 _UNITS_WITH_SINCE = "units_text"
 
 
-def save(result: xr.Dataset, path: str | PathLike[str]) -> None:
+def save(result: xr.Dataset | xr.DataArray, path: str | PathLike[str]) -> None:
     """Write a result as netCDF, which `load` and ``xarray.open_dataset`` both read.
 
-    The file is replaced in one step, so a failure leaves an earlier one as it was.
+    The file is replaced in one step, so a failure leaves an earlier one as it was. One array, such
+    as a service life, becomes a dataset with that variable.
     """
+    if isinstance(result, xr.DataArray):
+        result = result.to_dataset(name=result.name or "value")
     data, path = to_netcdf(result), as_path(path)
     if path.suffix.lower() in (".csv", ".tex", ".xlsx"):
         raise InputError(

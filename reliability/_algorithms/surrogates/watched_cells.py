@@ -1,0 +1,153 @@
+"""The few cells of a mode or system that learning follows, and the estimates of all the others."""
+
+import numpy as np
+
+from ..._types import Array, Indices
+from ..rare_events.markov_chains import resample
+from ..sampling.sobol_points import sobol_points
+from .entry import Entry
+from .failure_regions import Regions, borrowed_regions, find_regions
+from .surrogate_sampling import Estimates, Samples, sample
+
+_FIRST_CELLS, _LENDERS = 16, 3
+# Samples of all the watched cells together, and the least and most for one.
+_SHARED, _LEAST, _MOST = 2**13, 2**10, 2**17
+_MOST_VALUES = 2**21
+# Sampling's standard error may take this share of the tolerance.
+_NOISE_SHARE = 0.2
+_LEAST_COHERENCE, _COHERENCE_POINTS = 0.4, 64
+
+
+class WatchedCells:
+    """`look` brings `samples` and `estimates` up to date with the surrogates."""
+
+    samples: Samples
+    estimates: Estimates
+
+    def __init__(self, entry: Entry, tolerance: float, rng: np.random.Generator) -> None:
+        self.entry, self._tolerance, self._rng = entry, tolerance, rng
+        self._places = _places(entry)
+        self._distinct, self._copies = _distinct(self._places)
+        self.cells = self._distinct[farthest(self._places[self._distinct], _FIRST_CELLS)]
+        self.coherence, self._uniform = 1.0, np.empty((entry.space.dimension + 1, 0))
+        self._size = max(_power_of_two(_SHARED / len(self.cells)), _LEAST)
+
+    @property
+    def excess(self) -> Array:
+        return self.estimates.excess(self._tolerance)
+
+    def look(self, coherence: float | None = None) -> None:
+        """A system is given its modes' `coherence`."""
+        self._regions = self._find(self.cells, self._size // 4)
+        while True:
+            self.samples = sample(self.entry, self.cells, self._regions, self._points(self._size))
+            self.coherence = coherence or self._coherence()
+            self.estimates = self.samples.estimates(self.coherence)
+            # More samples are of use only once the surrogate's own error is small.
+            noisy = self._is_noisy(self.estimates) & self._is_nearly_settled(self.estimates)
+            if not noisy.any() or self._size * len(self.cells) >= _MOST:
+                return
+            self._size *= 2
+
+    def everywhere(self) -> Estimates:
+        """Every cell's estimate."""
+        found = np.empty((4, self.entry.space.size))
+        found[:, self.cells] = self.estimates
+        others = np.setdiff1d(self._distinct, self.cells)
+        size = max(_power_of_two(_LEAST * (0.1 / self._tolerance) ** 2), _LEAST // 2)
+        for cells in self._blocks(others, size):
+            apart = ((self._places[cells, None] - self._places[self.cells]) ** 2).sum(axis=-1)
+            lenders = np.argsort(apart, axis=1)[:, :_LENDERS]
+            found[:, cells] = self._estimate(
+                cells, borrowed_regions(self.entry, cells, self._regions, lenders), size
+            )
+        for size in (size * 2**i for i in (1, 3, 5)):
+            so_far = Estimates(*found[:, others])
+            unseen = ~np.isfinite(so_far.beta) & ~so_far.beyond
+            others = others[(self._is_noisy(so_far) & self._is_nearly_settled(so_far)) | unseen]
+            for cells in self._blocks(others, size := min(size, _MOST)):
+                found[:, cells] = self._estimate(cells, self._find(cells, size // 4), size)
+        return Estimates(*found[:, self._copies])
+
+    def follow(self, everywhere: Estimates, count: int) -> None:
+        """Watch some of the cells that are not yet within the tolerance too."""
+        excess = everywhere.excess(self._tolerance)
+        open_ = np.setdiff1d(self._distinct[excess[self._distinct] > 1], self.cells)
+        worst = open_[np.argsort(-excess[open_], kind="stable")[: 8 * count]]
+        if worst.size:
+            self.cells = np.append(self.cells, worst[farthest(self._places[worst], count)])
+
+    def on_the_limit_state(self, row: int, count: int) -> Indices:
+        """Samples of a watched cell, drawn as the surrogate's error there bears on its p_f."""
+        certainty = np.abs(self.samples.certainty[row])
+        near = max(float(np.quantile(certainty, 0.05)), 1.0)
+        with np.errstate(divide="ignore"):
+            log_weights = np.log(self.samples.weights[row] + 1e-300) - (certainty / near) ** 2 / 2
+        return resample(log_weights, count, self._rng)
+
+    def _coherence(self) -> float:
+        """The root of the mean correlation between errors on the limit state."""
+        (surrogate,) = self.entry.surrogates.values()
+        means = []
+        for row, cell in enumerate(self.cells):
+            u = self.samples.u[:, row, self.on_the_limit_state(row, _COHERENCE_POINTS)]
+            values = self.entry.space.take(np.array([cell])).physical(u)
+            covariance = surrogate.covariance(surrogate.features.rows(values, u.shape[1:]))
+            spread = np.sqrt(np.diag(covariance).clip(min=1e-300))
+            means.append((covariance / spread / spread[:, None]).clip(-1, 1).mean())
+        return float(np.sqrt(np.clip(np.quantile(means, 0.8), _LEAST_COHERENCE**2, 1)))
+
+    def _is_noisy(self, estimates: Estimates) -> Array:
+        return (estimates.noise > _NOISE_SHARE * self._tolerance) & ~estimates.beyond
+
+    def _is_nearly_settled(self, estimates: Estimates) -> Array:
+        return estimates.width < 2 * self._tolerance + 4 * estimates.noise
+
+    def _find(self, cells: Indices, size: int) -> Regions:
+        size = int(np.clip(size, 48 * self.entry.space.dimension, 2**13))
+        return find_regions(self.entry, cells, max(size, 256), self._rng)
+
+    def _estimate(self, cells: Indices, regions: Regions, size: int) -> Estimates:
+        return sample(self.entry, cells, regions, self._points(size)).estimates(self.coherence)
+
+    def _points(self, size: int) -> Array:
+        if size > self._uniform.shape[1]:
+            self._uniform = sobol_points(self._rng, len(self._uniform), size)
+        return self._uniform[:, :size]
+
+    def _blocks(self, cells: Indices, size: int) -> list[Indices]:
+        step = max(_MOST_VALUES // (size * max(self.entry.space.dimension, 24)), 1)
+        return [cells[start : start + step] for start in range(0, len(cells), step)]
+
+
+def farthest(places: Array, count: int, taken: Array | None = None) -> Indices:
+    """Rows that each lie farthest from those before, and from `taken` or else the centre."""
+    start = places.mean(axis=0, keepdims=True) if taken is None else taken
+    squares = (places**2).sum(axis=1)[:, None] - 2 * places @ start.T + (start**2).sum(axis=1)
+    apart, chosen = squares.min(axis=1), []
+    for _ in range(min(count, len(places))):
+        chosen.append(int(apart.argmax()))
+        apart = np.minimum(apart, ((places - places[chosen[-1]]) ** 2).sum(axis=1))
+        apart[chosen] = -np.inf
+    return np.array(chosen, dtype=int)
+
+
+def _places(entry: Entry) -> Array:
+    """Coordinates that tell cells apart: the surrogates' own, at a few fixed values of u."""
+    space = entry.space
+    u = 2 * np.cos(np.arange(3 * space.dimension) ** 2).reshape(-1, 3) + [[-1, 0, 1]]
+    values = space.flat().physical(u)
+    shared = {id(s.features): s.features for s in entry.surrogates.values()}
+    parts = (f.standard(f.rows(values, (space.size, 3)), True) for f in shared.values())
+    places = np.hstack([part.reshape(space.size, -1) for part in parts])
+    return places[:, np.ptp(places, axis=0) > 0]
+
+
+def _distinct(places: Array) -> tuple[Indices, Indices]:
+    """One cell of each kind, and for every cell that of its kind."""
+    _, first, kinds = np.unique(places, axis=0, return_index=True, return_inverse=True)
+    return np.sort(first), first[kinds.ravel()]
+
+
+def _power_of_two(least: float) -> int:
+    return int(2 ** np.ceil(np.log2(least)))
