@@ -19,6 +19,7 @@ from .life_cycle.cheapest import CHOICE_MEANINGS, cheapest_design
 from .life_cycle.cost_terms import check_costs, terms_on_axes
 from .life_cycle.discounting import Calendar, discounted_risk
 from .life_cycle.payments import paid_events
+from .on_axes import labelled_like
 
 MEANINGS = CHOICE_MEANINGS | {
     "coarse_axis": "the dates of failure between the axis' values matter; use a yearly axis"
@@ -69,14 +70,15 @@ def expected_cost(
     --------
     >>> import betasurf as bs
     >>> size = bs.axis("size", [2, 3, 4, 5, 6])
-    >>> inputs = {"S": bs.Normal(mean=0, std=1), "size": size, "time": bs.axis("time", range(1, 11))}
+    >>> time = bs.axis("time", range(1, 11))
+    >>> inputs = {"S": bs.Normal(mean=0, std=1), "size": size, "time": time}
     >>> problem = bs.Problem(lambda S, size, time: size - S, inputs)
     >>> life = bs.lifetime(problem, renewed={"S": 1}, samples=5000, seed=1)
     >>> bs.expected_cost(life, initial=size, failure=1000, discount=0.03).idxmin("size").item()
-    4
+    4.0
     """
     method = _cumulative_method(result)
-    stated = check_costs(initial, failure, discount)
+    stated = check_costs(*(labelled_like(x, result["pf"]) for x in (initial, failure, discount)))
     history, calendar = _history(result, method, bool(stated["discount"].any()))
     terms = terms_on_axes(stated, history["pf"], calendar.over)
     events = paid_events(history, terms["failure"], result.attrs.get("system", "none"))

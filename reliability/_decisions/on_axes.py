@@ -1,9 +1,21 @@
 """Matching a cost or a weight with the cells that it is for."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from .._errors import InputError
+
+
+def labelled_like(values: Any, cells: xr.DataArray) -> Any:
+    """A DataArray without labels is in the order of the cells. Anything else passes."""
+    if not isinstance(values, xr.DataArray):
+        return values
+    bare = (
+        x for x, n in values.sizes.items() if x not in values.coords and cells.sizes.get(x) == n
+    )
+    return values.assign_coords({dim: cells[dim].variable for dim in bare})
 
 
 def on_axes(name: str, values: xr.DataArray, cells: xr.DataArray) -> xr.DataArray:
