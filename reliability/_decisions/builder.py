@@ -20,6 +20,7 @@ from .._problem.problem import Problem
 from .._problem.space import Space
 from .._types import Array, Indices
 from .._user_model.messages import show_error
+from .._user_model.raised import OnError
 from .bounds import Bounds, first_value, show_parameters, taken_parameters
 
 # Some trials, and a flat space with a cell for each.
@@ -37,16 +38,20 @@ class Builder:
     `failures` holds the error at each value of the parameters for which `build` raised one.
     """
 
-    def __init__(self, build: Any, bounds: Bounds) -> None:
+    def __init__(self, build: Any, bounds: Bounds, on_error: OnError = "raise") -> None:
         self.names = list(bounds)
         self.taken = taken_parameters("build", build, self.names)
         self.failures: dict[tuple[float, ...], str] = {}
-        self._build = build
+        self._build, self._on_error = build, on_error
         low, high = (np.array([first_value(x[i]) for x in bounds.values()]) for i in (0, 1))
         steps = np.outer(np.arange(_PLACES_TRIED), np.sqrt(np.arange(2, len(low) + 2) + 0.1))
-        self._places = low + (high - low) * ((0.5 + steps) % 1)
+        self.places = low + (high - low) * ((0.5 + steps) % 1)
         self.reference, self.problem = self._first_problem()
-        self._takes_arrays: bool | None = None
+        self.takes_arrays: bool | None = None
+
+    @property
+    def _takes_arrays(self) -> bool | None:
+        return self.takes_arrays
 
     def problem_at(self, values: Array) -> Problem:
         """What `build` returns for floats. Its warnings stay in the problem's `_doubts`."""
@@ -57,10 +62,10 @@ class Builder:
 
     def spaces(self, values: Array, cells: Indices) -> list[Group]:
         """The trials (rows of `values`) in their cells. Those that cannot be built are left out."""
-        if self._takes_arrays is None:
-            self._takes_arrays = True
+        if self.takes_arrays is None:
+            self.takes_arrays = True
             self._try_arrays()
-        if self._takes_arrays and len(values) > 1:
+        if self.takes_arrays and len(values) > 1:
             with suppress(Exception):
                 return [(np.arange(len(values)), self._from_arrays(values, cells))]
         groups = []
@@ -83,18 +88,18 @@ class Builder:
 
         If not, `build` gets floats from now on, and the caller must start again.
         """
-        if not self._takes_arrays:
+        if not self.takes_arrays:
             return True
-        self._takes_arrays = False
+        self.takes_arrays = False
         with suppress(Exception), quietly():
             # Further trials show up a `build` that mixes them, as by a sum or a maximum.
-            more = np.vstack([values, self.reference, self._places[1]])
+            more = np.vstack([values, self.reference, self.places[1]])
             together = self._from_arrays(more, np.r_[cells, 0, 0])
-            self._takes_arrays = all(
+            self.takes_arrays = all(
                 _same_margins(together.take(np.array([row])), self._space_of(own).take(cell))
                 for row, (own, cell) in enumerate(zip(problems, cells[:, None], strict=True))
             )
-        return self._takes_arrays
+        return self.takes_arrays
 
     def _try_arrays(self) -> None:
         last = np.array([self.problem._bare.size - 1])
@@ -102,7 +107,7 @@ class Builder:
 
     def _first_problem(self) -> tuple[Array, Problem]:
         errors = []
-        for values in self._places:
+        for values in self.places:
             try:
                 with quietly():
                     problem = self._call(values.tolist())
@@ -111,7 +116,7 @@ class Builder:
                 continue
             return values, problem
         errors[0].add_note(
-            f"build raised this at {show_parameters(self.names, self._places[0])}, and raised an "
+            f"build raised this at {show_parameters(self.names, self.places[0])}, and raised an "
             "error wherever else it was tried within the bounds."
         )
         raise errors[0]
@@ -127,7 +132,7 @@ class Builder:
         # The first problem has shown what the model returns, which saves a run for each other.
         if not problem._called and not self.problem._first_calls.raised:
             problem._called = [self.problem._first_calls]
-        return problem._space
+        return problem._space.with_policy(self._on_error)
 
     def _from_arrays(self, values: Array, cells: Indices) -> Space:
         grid = self.problem._grid

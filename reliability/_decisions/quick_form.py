@@ -18,6 +18,7 @@ from .._problem.space import Space
 from .._problem.systems import System
 from .._types import Array, Indices, Mask
 from .builder import Builder, Group, scattered_points
+from .plain_steps import MOST_VARIABLES, Planes, own_margins, plain_steps
 
 _ITERATIONS = 30
 _PRECISION = 10.0
@@ -50,10 +51,12 @@ def quick_form(
     *,
     system: bool = False,
     iterations: int = _ITERATIONS,
+    around: Array | None = None,
 ) -> QuickForm:
     """`values` and `steps` are (trials, parameters), and `start` is `points` of earlier trials.
 
-    Without `steps`, the signed finite-difference steps, the slopes are left at zero.
+    Without `steps`, the signed finite-difference steps, the slopes are left at zero. A mode's β
+    that is far from `around`, which is (trials, modes), is only found roughly.
     """
     reference, (count, size) = builder.problem._space, values.shape
     modes = len(reference.modes)
@@ -70,13 +73,13 @@ def quick_form(
     with np.errstate(all="ignore"):
         for rows, space in groups:
             if len(own := np.flatnonzero(rows < count)):
-                for i, mode in enumerate(space.modes):
-                    part = space.only(mode)
-                    at = rows[own]
-                    place = (at[:, None], i, space.positions(part.names))
-                    found = _solve_mode(part.take(own), points[place].T, iterations)
-                    beta[at, i], rate[at, i], solved[at, i] = found[:3]
-                    points[place], alpha[place] = found[3].T, found[4].T
+                at, variables = rows[own], slice(space.dimension)
+                warm = points[at, :, variables].transpose(2, 0, 1)
+                near = np.full(warm.shape[1:], np.nan) if around is None else around[at]
+                found = _solve_modes(space.take(own), warm, near, iterations)
+                beta[at], rate[at], solved[at] = found[:3]
+                points[at, :, variables] = found.points.transpose(1, 2, 0)
+                alpha[at, :, variables] = found.alpha.transpose(1, 2, 0)
         g = _margins(groups, points, len(trials)).reshape(-1, count, modes, 2)
         change = np.zeros((count, modes, 2, size))
         for k, i in enumerate(moved):
@@ -100,6 +103,23 @@ def is_level(builder: Builder, values: Array, cells: Indices) -> Mask:
             g = np.broadcast_to(g, (len(rows), 8))
             level[rows, i] = ((g == g[:, :1]) | np.isnan(g)).all(axis=1)
     return level
+
+
+def _solve_modes(space: Space, start: Array, around: Array, iterations: int) -> Planes:
+    """Plain steps where g is cheap, and FORM's own descent for what they leave."""
+    if space.modes[0].vectorized and space.dimension <= MOST_VARIABLES:
+        found = plain_steps(space, start, around)
+    else:
+        unknown = np.zeros(around.shape)
+        found = Planes(unknown, unknown.copy(), unknown > 0, 0 * start, 0 * start)
+    for i in np.flatnonzero(~found.solved.all(axis=0)):
+        rows, part = np.flatnonzero(~found.solved[:, i]), space.only(space.modes[i])
+        place = (np.array(space.positions(part.names))[:, None], rows, i)
+        own = _solve_mode(part.take(rows), start[place], iterations)
+        found.beta[rows, i], found.rate[rows, i], found.solved[rows, i] = own[:3]
+        found.points[:, rows, i] = found.alpha[:, rows, i] = 0
+        found.points[place], found.alpha[place] = own[3:]
+    return found
 
 
 def _solve_mode(space: Space, start: Array, iterations: int) -> tuple[Array, ...]:
@@ -141,11 +161,8 @@ def _margins(groups: list[Group], points: Array, trials: int) -> Array:
     count, modes, _ = points.shape
     g = np.full((trials, modes, 2), np.nan)
     for rows, space in groups:
-        for i, mode in enumerate(space.modes):
-            part = space.only(mode)
-            u = np.zeros((part.dimension, len(rows), 2))
-            u[..., 1] = points[rows % count, i][:, space.positions(part.names)].T
-            g[rows, i] = part.margin(u, "keep")
+        u = points[rows % count, :, : space.dimension].transpose(2, 0, 1)
+        g[rows] = own_margins(space, u[..., None] * [0.0, 1.0])
     return g
 
 

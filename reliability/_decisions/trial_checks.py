@@ -20,7 +20,7 @@ from .builder import Group
 
 def unchecked(trials: int, entries: int) -> Fields:
     """Arrays of shape (trials, entries), for the checks to fill."""
-    names = ("beta", "pf_low", "pf_high", "cov")
+    names = ("beta", "pf_low", "pf_high", "cov", "nan_count", "error_count")
     fields: Fields = {name: np.full((trials, entries), np.nan) for name in names}
     return fields | {"status": np.full((trials, entries), Status.NOT_CONVERGED, dtype=np.int8)}
 
@@ -49,7 +49,7 @@ def check_by_sampling(
                 found = estimate_fields(pool, rule, whole.take(own))
             found["beta"] = 0.0 - special.ndtri(found["pf"])
             for name, column in fields.items():
-                column[rows[own], entry] = found[name][-1]
+                column[rows[own], entry] = found[name][-1] if name in found else 0
 
 
 def is_constant(space: Space) -> bool:
