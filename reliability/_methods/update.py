@@ -12,11 +12,13 @@ from .._algorithms.batching.jobs import Job, run_jobs
 from .._algorithms.sampler_choice.all_cells import block_size
 from .._algorithms.sampling.stopping_rule import StoppingRule
 from .._algorithms.time_and_evidence.bayesian_updating import (
+    INPUT,
     Posterior,
     condition_cell,
     condition_group,
 )
 from .._algorithms.time_and_evidence.field_readings import as_ridges
+from .._algorithms.time_and_evidence.input_moments import Wanted
 from .._algorithms.time_and_evidence.posterior_lines import condition_block
 from .._algorithms.time_and_evidence.prior_conflict import CONFLICT_BELOW
 from .._execution.pool import Pool, open_pool
@@ -27,13 +29,16 @@ from .._problem.observed_quantities import with_axes_of
 from .._problem.problem import Problem
 from .._problem.space import Space, Tile
 from .._problem.tiling import slabs, tiles
-from .._results.build import build_result
+from .._results.build import build_result, refuse_reserved_axes
+from .._results.input_summaries import summary_names
 from .._status import Status, holding_warnings
 from .._types import Fields, Indices, Mask
 from .estimate import estimate
 from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, fraction, prepare, sampling_options
+from .update_inputs import input_variables, wanted_of
 
 _COUNTS = ("calls", "nan_count", "error_count")
+_EVIDENCE_NAMES = ("evidence_p_value", "log_evidence")
 _PRIOR_NAMES = {
     "pf": "pf_prior",
     "beta": "beta_prior",
@@ -49,6 +54,7 @@ class _Group(NamedTuple):
     tile: Tile
     cells: Indices
     posterior: Posterior
+    inputs: Fields
 
 
 def update(
@@ -68,6 +74,9 @@ def update(
     Both are at the cell's time. For failure up to a time, give the evidence to `lifetime`.
     `evidence_p_value` is the prior chance of evidence at least as surprising. Below 0.001 the cell
     is marked ``evidence_conflict``: the prior or the evidence is probably wrong.
+
+    `posterior_mean` and `posterior_std` are those of each random input, along `variable`, beside
+    `prior_mean` and `prior_std`. `log_evidence` is ln of the likelihood's mean under the prior.
 
     Parameters
     ----------
@@ -90,13 +99,15 @@ def update(
     seed = settle_seed(seed)
     items = evidence_items(evidence)
     stated, problem = problem, with_axes_of(problem, items)
-    prepare(problem, [*SAMPLING_NAMES, *_PRIOR_NAMES.values(), "evidence_p_value"], on_error)
+    prepare(problem, [*SAMPLING_NAMES, *_PRIOR_NAMES.values(), *_EVIDENCE_NAMES], on_error)
+    refuse_reserved_axes(problem, summary_names(problem))
     bound = BoundEvidence(problem, items, on_error=on_error)
     with open_pool("Updating", n_jobs, progress, not problem._vectorized) as pool:
         if bound.renewal:
             bound.renewal.warn_of_doubts()
             options |= bound.renewal.options()
-        fields = _condition(pool, StoppingRule(seed, target_cov, options["samples"], on_nan), bound)
+        rule = StoppingRule(seed, target_cov, options["samples"], on_nan)
+        fields, groups = _condition(pool, rule, bound, wanted_of(problem))
     fields["status"][fields["evidence_p_value"] < CONFLICT_BELOW] = Status.EVIDENCE_CONFLICT
     with holding_warnings():
         prior = estimate(
@@ -114,7 +125,9 @@ def update(
     for name, renamed in _PRIOR_NAMES.items():
         long_name = f"{prior[name].attrs['long_name']}, before the evidence"
         result[renamed] = prior[name].broadcast_like(result.pf).assign_attrs(long_name=long_name)
-    return result
+    result["log_evidence"].attrs["long_name"] = "ln of the evidence's prior probability or density"
+    learnt = [(group.tile, group.inputs) for group in groups]
+    return result.assign(input_variables(problem, bound.space, learnt, seed))
 
 
 def _in_group(
@@ -123,7 +136,9 @@ def _in_group(
     return kernel(as_ridges(bound.likelihood(group), bound.space), space, *rest)
 
 
-def _condition(pool: Pool, rule: StoppingRule, bound: BoundEvidence) -> Fields:
+def _condition(
+    pool: Pool, rule: StoppingRule, bound: BoundEvidence, wanted: Wanted
+) -> tuple[Fields, list[_Group]]:
     """Shared samples, then lines for the cells that those leave unsure, then cell by cell."""
     space = bound.space
     groups = slabs(space.shape, bound.dims)
@@ -131,15 +146,18 @@ def _condition(pool: Pool, rule: StoppingRule, bound: BoundEvidence) -> Fields:
     cells = np.arange(space.size).reshape(space.shape)
     fields: Fields = {}
     posteriors: list[_Group] = []
-    shared = partial(_in_group, partial(condition_group, rule), bound)
+    shared = partial(_in_group, partial(condition_group, rule, wanted), bound)
     for i, part in enumerate(run_jobs(pool, shared, jobs)):
-        posteriors.append(_Group(groups[i], np.asarray(cells[groups[i]]), Posterior.popped(part)))
+        inputs = {x.removeprefix(INPUT): part.pop(x) for x in list(part) if x.startswith(INPUT)}
+        own = np.asarray(cells[groups[i]])
+        posteriors.append(_Group(groups[i], own, Posterior.popped(part), inputs))
         for name, values in part.items():
             whole = fields.setdefault(name, np.empty((space.entry_count, space.size), values.dtype))
             whole[:, posteriors[i].cells.ravel()] = values.reshape(space.entry_count, -1)
     _settle_by_lines(pool, rule, bound, posteriors, fields)
     _settle_one_by_one(pool, rule, bound, posteriors, fields)
-    return {name: x.reshape(space.entry_count, *space.shape) for name, x in fields.items()}
+    shape = space.entry_count, *space.shape
+    return {name: x.reshape(shape) for name, x in fields.items()}, posteriors
 
 
 def _unsure(fields: Fields, cells: Indices) -> Mask:
@@ -150,7 +168,7 @@ def _settle_by_lines(
     pool: Pool, rule: StoppingRule, bound: BoundEvidence, groups: Sequence[_Group], fields: Fields
 ) -> None:
     jobs, owned = [], []
-    for tile, cells, posterior in groups:
+    for tile, cells, posterior, _ in groups:
         space = bound.space.tile(tile)
         for block in tiles(space, block_size(space)) if posterior.frame else ():
             own = np.ravel(cells[block])
@@ -179,7 +197,7 @@ def _settle_one_by_one(
             entries[entry].take(cells.flat[j : j + 1]),
             (tile, posterior),
         )
-        for tile, cells, posterior in groups
+        for tile, cells, posterior, _ in groups
         for entry, j in np.argwhere(_unsure(fields, cells.ravel())).tolist()
     ]
     alone = partial(_in_group, partial(condition_cell, rule), bound)

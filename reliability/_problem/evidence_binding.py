@@ -79,11 +79,13 @@ class BoundEvidence:
         """For the cells of a tile that is one cell wide on each of `dims`."""
         start = {axis: part.start for axis, part in zip(self._problem.sizes, group, strict=True)}
         readings, survivals, inspections, stated = [], [], [], []
+        informed: set[str] = set()
         for placed in self._placed:
             item, space = placed.item, placed.observed.space
             places = [placed.fixed.get(axis, [first]) for axis, first in start.items()]
             cells = np.ravel_multi_index(np.ix_(*places), space.shape) if places else 0
             here = replace(placed.observed, space=space.take(np.ravel(cells)))
+            fresh: set[str] = set()
             if isinstance(item, Measurement):
                 readings.append(Readings(here, np.array(item.value, float, ndmin=1), item.std))
             elif isinstance(item, Inspection):
@@ -94,10 +96,17 @@ class BoundEvidence:
                 stated.append(Stated(here))
             elif isinstance(item, Survival):
                 survivals.append(self._survived(here, start[item.over]))
+                fresh = survivals[-1].pulses.keys() - survivals[-1].kept
             else:
                 survivals.append(Survived(here, {}, []))
+            informed |= here.variables - fresh
         return JointLikelihood(
-            self.space.dimension, (*readings,), (*survivals,), (*inspections,), (*stated,)
+            self.space.dimension,
+            (*readings,),
+            (*survivals,),
+            (*inspections,),
+            (*stated,),
+            frozenset(informed),
         )
 
     def _survived(self, margin: Observed, position: int) -> Survived:

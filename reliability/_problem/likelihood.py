@@ -30,13 +30,13 @@ class Observed:
         return space.combine([np.broadcast_to(g, (space.size, size)).min(axis=0) for g in margins])
 
     @property
-    def variables(self) -> list[int]:
-        """The positions in u that it depends on."""
+    def variables(self) -> set[str]:
+        """Those whose standard normal values it depends on."""
         space = self.space
         names = {name for mode in space.modes for name in mode.arguments} - self.known.keys()
         if space.dependence and not names.isdisjoint(space.dependence.names):
             names.update(space.dependence.names)
-        return [i for i, name in enumerate(space.names) if name in names]
+        return names.intersection(space.names)
 
     def inputs(self, u: Array | list[Array]) -> dict[str, Array]:
         known = {name: np.full(u[0].shape[-1], x) for name, x in self.known.items()}
@@ -143,6 +143,8 @@ class JointLikelihood:
     survivals: tuple[Survived, ...]
     inspections: tuple[Inspected, ...] = ()
     stated: tuple[Stated, ...] = ()
+    # The variables that the evidence tells something about.
+    informed: frozenset[str] = frozenset()
     # Whether each reading is known to be a function of one direction.
     is_of_ridges: bool = False
 
@@ -155,6 +157,15 @@ class JointLikelihood:
         """ln of the likelihood of all but what was survived. `on_nan` is for the `others`."""
         readings = self.of_readings(u)
         return readings + log_product(self.others, u, on_nan) if self.others else readings
+
+    @property
+    def log_constant(self) -> float:
+        """What `of_readings` leaves out of the readings' normal densities."""
+        return -sum(
+            len(x.values)
+            * float(np.log(2 * np.pi) / 2 + np.log(x.std) + (x.values / x.std).var() / 2)
+            for x in self.readings
+        )
 
     def of_readings(self, u: Array, on_nan: OnNan = "keep") -> Array:
         """−χ²/2 of each measurement's mean. The scatter about it is the same for every point."""

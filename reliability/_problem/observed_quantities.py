@@ -39,6 +39,11 @@ def observed_function(problem: Problem, item: Measurement | Inspection | Likelih
     return bind(label, function, names, problem._vectorized, problem._computed.steps)
 
 
+def input_function(problem: Problem, name: str) -> LimitState:
+    """One input, as a function of the variables that it is made from."""
+    return bind(name, partial(_named_input, name), [name], True, problem._computed.steps)
+
+
 def _check_name(problem: Problem, name: str, is_inspected: bool) -> None:
     check_choice("inspected input" if is_inspected else "measured input", name, problem.inputs)
     if not isinstance(problem.inputs[name], RandomField):

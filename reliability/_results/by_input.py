@@ -35,7 +35,8 @@ def by_input(problem: Problem, fields: Fields) -> tuple[Fields, dict[str, xr.Dat
         furthest = np.take_along_axis(moves, np.abs(moves).argmax(axis=0)[None], axis=0)[0, ..., 0]
         columns["alpha"].append(np.where(furthest < 0, -1, 1) * np.linalg.norm(own, axis=-1))
         columns["design_point"].append(np.full(alpha.shape[:-1], np.nan))
-        shapes[f"design_point_{name}"] = _along_points(problem, name, point[name])
+        whole, long_name = np.moveaxis(point[name], 0, -1), f"the field {name} at the design point"
+        shapes[f"design_point_{name}"] = along_points(problem, name, whole, long_name)
     return fields | {name: np.stack(x, axis=-1) for name, x in columns.items()}, shapes
 
 
@@ -56,12 +57,11 @@ def _physical(problem: Problem, points: Array) -> dict[str, Array]:
     return {name: np.where(lost, np.nan, values[name][..., 0]) for name in problem.variables}
 
 
-def _along_points(problem: Problem, name: str, values: Array) -> xr.DataArray:
+def along_points(problem: Problem, name: str, values: Array, long_name: str) -> xr.DataArray:
+    """Label an array of shape (entries, *grid, a field's points)."""
     dim, points = f"{name}_point", problem.inputs[name].points
     array = xr.DataArray(
-        np.moveaxis(values, 0, -1),
-        dims=["mode", *problem._grid.dims, dim],
-        attrs={"long_name": f"the field {name} at the design point"},
+        values, dims=["mode", *problem._grid.dims, dim], attrs={"long_name": long_name}
     )
     places = points.reshape(len(points), -1).T
     coords = {f"{name}_{axis}": (dim, x) for axis, x in zip("xyz", places, strict=False)}

@@ -1,7 +1,7 @@
 """p_f given evidence: tempered Markov chains (Ching and Chen 2007), then importance sampling."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
@@ -23,12 +23,16 @@ from ..sampler_choice.single_cell import cell_margin, centres_of, guarded_search
 from ..sampling.confidence_intervals import add_weights, ratio_fields, unseen_bound, weighted_fields
 from ..sampling.stopping_rule import StoppingRule
 from .field_readings import subspace_frame
+from .input_moments import Sampler, Wanted, summarise
 from .posterior_frame import Frame
 from .tempering import everywhere, posterior_points
 
 _ROUND = 8192
 # Fewer samples are shared where lines can take over, as they can in a frame.
 _SHARED_SAMPLES, _SHARED_BEFORE_LINES = 32 * _ROUND, 4 * _ROUND
+# The first of them also give the inputs' moments.
+_KEPT_SAMPLES, _KEPT_VALUES = 8 * _ROUND, 2**22
+INPUT = "input "
 # The evidence gets a third of the target CoV, which leaves this share of it to a cell.
 OWN_SHARE = float(np.sqrt(8 / 9))
 
@@ -84,8 +88,13 @@ def typical_log_weight(likelihood: JointLikelihood, points: Array, log_weights: 
     return float(np.median(logs[np.isfinite(logs)])) if np.isfinite(logs).any() else 0.0
 
 
-def condition_group(rule: StoppingRule, likelihood: JointLikelihood, space: Space) -> Fields:
-    """Weighted samples of the posterior, shared by all cells. Arrays are (entries, *cells)."""
+def condition_group(
+    rule: StoppingRule, wanted: Wanted, likelihood: JointLikelihood, space: Space
+) -> Fields:
+    """Weighted samples of the posterior, shared by all cells. Arrays are (entries, *cells).
+
+    The figures of each input that the evidence bears on are under `INPUT` and its name.
+    """
     rng = stream(rule.seed, Purpose.POSTERIOR)
     proposal, frame, points, plausible = _proposal(likelihood, rule.seed, rng)
     shape = (space.entry_count, *space.shape)
@@ -97,6 +106,7 @@ def condition_group(rule: StoppingRule, likelihood: JointLikelihood, space: Spac
     # A frame's samples hold the readings alone, so their weights show how many survive.
     unfitted, of_readings = isinstance(proposal, Frame), 0.0
     budget = min(rule.budget, _SHARED_SAMPLES) if unfitted else rule.budget
+    kept = [(points[:, :0], np.zeros(0))]
     while proposal and samples < budget:
         u = proposal.sample(rng, _ROUND)
         log_weights = proposal.log_weights(u)
@@ -105,6 +115,8 @@ def condition_group(rule: StoppingRule, likelihood: JointLikelihood, space: Spac
             of_readings += np.exp(log_weights + likelihood.of_readings(u) - log_scale).sum()
         u, weights, samples = u[:, weights > 0], weights[weights > 0], samples + _ROUND
         add_weights(everything, weights)
+        if sum(x.size for x, _ in kept) < min(_KEPT_VALUES, _KEPT_SAMPLES * len(u)):
+            kept.append((u, np.log(weights) + log_scale))
         for tile, span, part, values in tiled.values(u, normal=True):
             for entry, g in enumerate(part.entry_margins(values, rule.on_nan)):
                 add_weights(failed[:, entry][:, *tile], np.where(g > 0, 0, weights[span]))
@@ -125,7 +137,10 @@ def condition_group(rule: StoppingRule, likelihood: JointLikelihood, space: Spac
     if not total:
         fields = {name: np.full(shape, np.nan) for name in fields}
         fields["status"] = np.full(shape, Status.NOT_CONVERGED, dtype=np.int8)
+    fields |= _of_inputs(rule, wanted, likelihood, space, kept, proposal)
+    log_evidence = log_scale + np.log(total / samples) if total else np.nan
     return fields | {
+        "log_evidence": np.full(shape, log_evidence + likelihood.log_constant),
         "calls": np.full(shape, samples),
         "nan_count": nans,
         "error_count": errors,
@@ -133,10 +148,34 @@ def condition_group(rule: StoppingRule, likelihood: JointLikelihood, space: Spac
         "points": points,
         "frame": np.vstack([frame.mean, frame.root]) if frame else np.empty(0),
         "basis": np.empty(0) if frame is None or frame.basis is None else frame.basis,
-        "evidence": np.array(
-            [log_scale + np.log(total / samples) if total else np.nan, evidence_cov]
-        ),
+        "evidence": np.array([log_evidence, evidence_cov]),
     }
+
+
+def _of_inputs(
+    rule: StoppingRule,
+    wanted: Wanted,
+    likelihood: JointLikelihood,
+    space: Space,
+    rounds: list[tuple[Array, Array]],
+    proposal: Mixture | Frame | None,
+) -> Fields:
+    """With a stream of its own, so that p_f does not depend on how many samples this takes."""
+    rng, sampler = stream(rule.seed, Purpose.POSTERIOR, 4), None
+    sample = Particles(*(np.hstack(parts) for parts in zip(*rounds, strict=True)))
+    if isinstance(proposal, Mixture):
+        # The first of the rounds is empty.
+        drawn = (len(rounds) - 1) * _ROUND
+        sampler = Sampler(proposal, drawn, lambda u: likelihood(u, rng), rng, rule.budget)
+    # Impossible evidence leaves no posterior of any input.
+    if sample.points.size:
+        inputs = {
+            name: mode
+            for name, mode in wanted.inputs.items()
+            if not likelihood.informed.isdisjoint(space.only(mode).names)
+        }
+        wanted = replace(wanted, inputs=inputs)
+    return {INPUT + name: x for name, x in summarise(wanted, space, sample, sampler).items()}
 
 
 def condition_cell(

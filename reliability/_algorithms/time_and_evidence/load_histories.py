@@ -25,7 +25,7 @@ from .history_proposal import (
     around_posterior_failures,
     likeliest_cut_sets,
 )
-from .history_sampling import CRUDE_SHARE, UNMOVED_SHARE, HistorySampler
+from .history_sampling import CRUDE_SHARE, UNMOVED_SHARE, Histories, HistorySampler
 from .posterior_frame import Frame
 from .prior_conflict import CONFLICT_BELOW
 from .process_sampling import ProcessSampler
@@ -61,15 +61,8 @@ def sample_histories(plan: HistoryPlan, likelihood: JointLikelihood | None, spac
         check = _LEAST_BEFORE_STOPPING
         for index, start in enumerate(range(0, plan.samples, each)):
             rng, size = stream(plan.seed, Purpose.LIFETIME, index), min(each, plan.samples - start)
-            histories, factor, done = sampler.draw(rng, size), np.ones(size), start + size
-            if likelihood:
-                u = np.array([x if x.ndim == 1 else x[0] for x in histories.drawn])
-                log_weights = np.zeros(size)
-                if frame:
-                    u = frame.place(u)
-                    histories, log_weights = histories.lasting_at(u), frame.log_weights(u)
-                factor = np.exp(likelihood(u, rng, "raise") + log_weights - log_scale)
-            tally.add(histories, factor, rng)
+            tally.add(*draw(sampler, likelihood, frame, log_scale, rng, size), rng)
+            done = start + size
             if plan.target_cov is not None and done >= check:
                 if (_summary(plan, space, tally, done)["status"] == Status.OK).all():
                     break
@@ -92,6 +85,26 @@ def sample_histories(plan: HistoryPlan, likelihood: JointLikelihood | None, spac
         "error_count": np.diff(tally.errors.cumsum(axis=1)[:, timeline.shown], prepend=0),
         "evidence_p_value": np.full(shape, plausible),
     }
+
+
+def draw(
+    sampler: HistorySampler,
+    likelihood: JointLikelihood | None,
+    frame: Frame | None,
+    log_scale: float,
+    rng: np.random.Generator,
+    size: int,
+) -> tuple[Histories, Array]:
+    """Histories, and the factor that the evidence puts on each one's weight."""
+    histories = sampler.draw(rng, size)
+    if not likelihood:
+        return histories, np.ones(size)
+    u = np.array([x if x.ndim == 1 else x[0] for x in histories.drawn])
+    log_weights = np.zeros(size)
+    if frame:
+        u = frame.place(u)
+        histories, log_weights = histories.lasting_at(u), frame.log_weights(u)
+    return histories, np.exp(likelihood(u, rng, "raise") + log_weights - log_scale)
 
 
 def _mark_unfinished(fields: Fields, unfinished: Mask, timeline: Timeline, samples: int) -> None:

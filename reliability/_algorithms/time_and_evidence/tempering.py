@@ -131,7 +131,8 @@ def _with_stated(
     """Nothing is known of such a likelihood's shape, so it is approached from two sides."""
     term = partial(log_product, likelihood.stated)
     near, _ = _temper(_possible(start, term, lambda u: np.ones(u.shape[1]), rng), term, chains)
-    rows = sorted({i for each in likelihood.stated for i in each.function.variables})
+    names = set().union(*(each.function.variables for each in likelihood.stated))
+    rows = likelihood.stated[0].function.space.positions(sorted(names))
 
     def widening(u: Array, on_nan: OnNan) -> Array:
         return dot(u[rows], u[rows]) * (1 - _WIDENING**-2) / 2 - len(rows) * float(
