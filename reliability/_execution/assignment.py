@@ -3,12 +3,14 @@
 import functools
 import threading
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from .reads import Reads, watching_reads
 from .shipping import one_blas_thread, unpack
-from .spot_check import SpotCheck
+from .spot_check import SpotCheck, worker_has_agreed
 from .surroundings import Surroundings, forget_users_modules
 
 _lock = threading.Lock()
@@ -40,14 +42,28 @@ class Assignment:
             with _lock:
                 if self.call_id not in _trusted_for:
                     self._earn_trust()
-                function = _loaded(self.call_id, self.function)
-            return function(unpack(task)), reads
+                with _having_agreed(bool(self.check.expected)):
+                    function = _loaded(self.call_id, self.function)
+            with _having_agreed(False):
+                own_task = unpack(task)
+            return function(own_task), reads
 
     def _earn_trust(self) -> None:
         if not self.surroundings.in_this_process:
             forget_users_modules()
-        self.check.verify(self.surroundings.on_this_machine)
+        with _having_agreed(False):
+            self.check.verify(self.surroundings.on_this_machine)
         _trusted_for.append(self.call_id)
+
+
+@contextmanager
+def _having_agreed(agreed: bool) -> Iterator[None]:
+    """Tell a cached function that is unpacked here whether it may pass for the caller's."""
+    token = worker_has_agreed.set(agreed)
+    try:
+        yield
+    finally:
+        worker_has_agreed.reset(token)
 
 
 @functools.lru_cache(maxsize=1)

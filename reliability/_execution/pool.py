@@ -6,13 +6,15 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from math import ceil
 from numbers import Integral
 from typing import Any, TypeVar
 
 import joblib
+import numpy as np
 
 from .._errors import InputError
-from .._types import Fields
+from .._types import Array, Fields
 from .assignment import Assignment
 from .journal import RunWarning, active_journal
 from .progress import ProgressBar
@@ -28,6 +30,9 @@ Outcome = TypeVar("Outcome")
 # Seconds of work ahead that repay starting the workers, and using those already started.
 _WORTH_STARTING = 3.0
 _WORTH_SENDING = 0.1
+# Points go to the workers in batches that are short enough to keep them all busy.
+_LEAST_BATCHES = 32
+_SECONDS_PER_BATCH = 1.0
 
 point_pool: ContextVar["Pool | None"] = ContextVar("point_pool", default=None)
 _checking: ContextVar[bool] = ContextVar("checking", default=False)
@@ -67,7 +72,8 @@ class Pool:
         self._running: Generator[Any, None, None] | None = None
         self._call_id = secrets.token_hex(8)
         self._check: SpotCheck | None = None
-        self._disagreed = False
+        # Of the last work done here, from which the next call knows at once whether it is slow.
+        self._seconds_per_task = self._seconds_per_point = 0.0
 
     def map(
         self,
@@ -102,6 +108,8 @@ class Pool:
         total, work_done, seconds, done = sum(work), 0.0, 0.0, 0
         while done < len(tasks):
             seconds_ahead = seconds * (total - work_done) / work_done if work_done else 0.0
+            if not work_done and self._seconds_per_task > _WORTH_SENDING:
+                seconds_ahead = self._seconds_per_task * len(tasks)
             if self._wants_workers(seconds_ahead, len(tasks) - done):
                 for outcome in self._in_workers(function, tasks[done:]):
                     done += 1
@@ -113,8 +121,33 @@ class Pool:
             elapsed = time.perf_counter() - start
             work_done, seconds, done = work_done + work[done], seconds + elapsed, done + 1
             self._seconds_here += elapsed
+            self._seconds_per_task = elapsed
             self._bar.refresh()
             yield outcome
+
+    def spread_points(self, function: Callable[..., Array], points: Array) -> Iterator[Array]:
+        """Yield a row for each point in order, in parts.
+
+        `function(points, seconds)` stops early once that time has passed, so that a slow model
+        moves to the workers after a single run.
+        """
+        done, most = 0, ceil(len(points) / _LEAST_BATCHES)
+        while left := len(points) - done:
+            seconds_ahead = self._seconds_per_point * left
+            if self._wants_workers(seconds_ahead, left):
+                count = min(left, max(_LEAST_BATCHES, ceil(seconds_ahead / _SECONDS_PER_BATCH)))
+                for part in self._in_workers(function, np.array_split(points[done:], count)):
+                    done += len(part)
+                    self._bar.refresh()
+                    yield part
+                continue
+            start = time.perf_counter()
+            part = function(points[done : done + most], _WORTH_SENDING)
+            elapsed = time.perf_counter() - start
+            done, self._seconds_per_point = done + len(part), elapsed / len(part)
+            self._seconds_here += elapsed
+            self._bar.refresh()
+            yield part
 
     def close(self) -> None:
         """Stop whatever an error has left running."""
@@ -171,13 +204,11 @@ class Pool:
             self._carry_on_alone(error)
 
     def _after_disagreement(self, error: DisagreementError) -> None:
-        """Try once more: an error makes joblib replace its workers, and g may just be noisy."""
-        if self._disagreed or self._check is None:
-            self._carry_on_alone(error)
-            return
-        self._disagreed = True
+        """Try again: an error makes joblib replace its workers, and g may just be noisy."""
         with _points_here():
-            self._check = self._check.where_repeatable(self.spots)
+            self._check = self._check and self._check.next_try(self.spots)
+        if self._check is None:
+            self._carry_on_alone(error)
 
     def _carry_on_alone(self, reason: Exception) -> None:
         warnings.warn(f"{reason} Carrying on with one core.", RunWarning, stacklevel=2)

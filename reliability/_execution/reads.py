@@ -17,7 +17,11 @@ from typing import Any, TypeAlias
 # Each file's absolute path, and its digest when it was first opened.
 Reads: TypeAlias = dict[str, str]
 
+# Told the absolute path of a file that is about to be opened, and "r", "w" or "a".
+Listener: TypeAlias = Callable[[str, str], None]
+
 active_reads: ContextVar[Reads | None] = ContextVar("active_reads")
+_own_listeners: ContextVar[tuple[Listener, ...]] = ContextVar("own_listeners")
 
 # These are wrapped while a watch lasts. An audit hook would be simpler, but can never be removed,
 # and slows the whole process. Imports go through _io, and the last four keep their own `open`.
@@ -33,6 +37,7 @@ _OPENERS = (
 )
 _lock = threading.Lock()
 _watches: list[Reads] = []
+_listeners: list[Listener] = []
 _wrapped: list["_NotingOpen"] = []
 
 _LIBRARIES = (
@@ -68,17 +73,40 @@ def watching_reads(reads: Reads | None) -> Iterator[None]:
     token = active_reads.set(reads)
     try:
         if reads is not None:
-            _begin(reads)
+            _begin(_watches, reads)
         yield
     finally:
         active_reads.reset(token)
         if reads is not None:
-            _end(reads)
+            _end(_watches, reads)
 
 
-def _begin(reads: Reads) -> None:
+@contextmanager
+def hearing_opens(listener: Listener) -> Iterator[None]:
+    """Tell the listener of the same files as `watching_reads` sees, and of those written."""
+    token = _own_listeners.set((*_own_listeners.get(()), listener))
+    try:
+        _begin(_listeners, listener)
+        yield
+    finally:
+        _own_listeners.reset(token)
+        _end(_listeners, listener)
+
+
+@contextmanager
+def unobserved() -> Iterator[None]:
+    """For files that this library opens on its own account."""
+    token = _own_listeners.set(())
+    try:
+        with watching_reads(None):
+            yield
+    finally:
+        _own_listeners.reset(token)
+
+
+def _begin(observers: list[Any], observer: object) -> None:
     with _lock:
-        _watches.append(reads)
+        observers.append(observer)
         if _wrapped:
             return
         for module, name in _OPENERS:
@@ -87,10 +115,10 @@ def _begin(reads: Reads) -> None:
                 setattr(sys.modules[module], name, _wrapped[-1])
 
 
-def _end(reads: Reads) -> None:
+def _end(observers: list[Any], observer: object) -> None:
     with _lock:
-        del _watches[[watch is reads for watch in _watches].index(True)]
-        while _wrapped and not _watches:
+        del observers[[other is observer for other in observers].index(True)]
+        while _wrapped and not _watches and not _listeners:
             _wrapped.pop().remove()
 
 
@@ -105,8 +133,14 @@ class _NotingOpen:
     def __call__(self, *positional: Any, **named: Any) -> Any:
         path = positional[0] if positional else named.get("file", named.get("path"))
         mode = positional[1] if len(positional) > 1 else named.get("mode", named.get("flags", "r"))
-        if _watches and isinstance(path, str | bytes | os.PathLike) and not _is_writing(mode):
-            _note(os.fsdecode(path))
+        if (_watches or _listeners) and isinstance(path, str | bytes | os.PathLike):
+            name, uses = _source_of(os.fsdecode(path)), _uses(mode)
+            if "r" in uses:
+                note_read(name)
+            # As with watches, a thread without a context may belong to any listener.
+            for listener in _own_listeners.get(tuple(_listeners)):
+                for use in uses if is_users_file(name) else "":
+                    listener(name, use)
         return self._open(*positional, **named)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -122,24 +156,34 @@ def _opener(module: str, name: str) -> Callable[..., Any]:
     return function
 
 
-def _is_writing(mode: object) -> bool:
+def _uses(mode: object) -> str:
+    """Which of reading, writing and appending a file is opened for."""
     if isinstance(mode, int):
-        return bool(mode & (os.O_WRONLY | os.O_CREAT))
-    return not set(str(mode)).isdisjoint("wax")
+        writes = mode & (os.O_WRONLY | os.O_CREAT)
+        return "a" if mode & os.O_APPEND else "w" if writes else "rw" if mode & os.O_RDWR else "r"
+    letters = set(str(mode))
+    return (
+        "a" if "a" in letters else "w" if letters & {"w", "x"} else "rw" if "+" in letters else "r"
+    )
 
 
-def _note(path: str) -> None:
+def _source_of(path: str) -> str:
+    name = str(Path(path).absolute())
+    if name.endswith(".pyc"):
+        with suppress(ValueError):
+            return source_from_cache(name)
+    return name
+
+
+def note_read(name: str) -> None:
+    """Add a file, by its absolute path, to the watch of this context."""
     try:
         own = active_reads.get()
         watches = [] if own is None else [own]
     except LookupError:
         # A thread that the model started has no context, so it may belong to any watch.
         watches = _watches.copy()
-    name = str(Path(path).absolute())
-    if name.endswith(".pyc"):
-        with suppress(ValueError):
-            name = source_from_cache(name)
     for reads in watches:
         if name not in reads and is_users_file(name):
-            with watching_reads(None):
+            with unobserved():
                 reads[name] = file_digest(name)

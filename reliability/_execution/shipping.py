@@ -15,6 +15,7 @@ from threadpoolctl import ThreadpoolController
 from .._errors import InputError, ModelError
 from .foreign_pickling import reduce_distribution
 from .reads import is_users_file
+from .store import StoreError
 
 _CACHED_FUNCTION = type(functools.cache(print))
 
@@ -87,6 +88,8 @@ def pack(contents: object) -> bytes:
         try:
             pickler(buffer).dump(contents)
             return buffer.getvalue()
+        except StoreError:
+            raise
         except Exception as error:
             cause = error
     raise ShippingError(

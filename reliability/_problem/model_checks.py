@@ -1,7 +1,8 @@
 """Trying a limit state on a few points, before a method relies on it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from .._types import Array, Indices
 from .._user_model.checks import refuse_mixed_cells, refuse_mixing
 from .._user_model.limit_state import LimitState
 from .._user_model.messages import ON_ERROR_ADVICE, SCALAR_ADVICE, axis_advice, field_advice
+from .._user_model.raised import NotRunError
+from .._user_model.stored_calls import check_once
 from .space import Space, Values
 
 _POINTS = 8
@@ -28,7 +31,7 @@ def refuse_mixed_points(space: Space) -> None:
     values = space.take(np.unique([0, space.size - 1])).physical(near)
     for mode in modes:
         with _blaming_axes(space, mode):
-            refuse_mixing(mode, values)
+            _check(mode, values, refuse_mixing)
     if space.size > 1:
         # Cells share their draws, which would hide a maximum or a sort along an axis.
         cells = _unlike_cells(space)
@@ -37,7 +40,12 @@ def refuse_mixed_points(space: Space) -> None:
         values = {name: x if shared[name].ndim > 1 else _first_row(x) for name, x in apart.items()}
         for mode in modes:
             if swept := _swept_arguments(space, mode):
-                refuse_mixed_cells(mode, values, swept)
+                _check(mode, values, partial(refuse_mixed_cells, swept=swept))
+
+
+def _check(mode: LimitState, values: Values, refuse: Callable[[LimitState, Values], None]) -> None:
+    subject = {"mode": mode.key, "values": [values[name] for name in sorted(mode.arguments)]}
+    check_once(mode.called, subject, partial(refuse, mode, values))
 
 
 def trial_values(space: Space) -> Iterator[Values]:
@@ -48,16 +56,23 @@ def trial_values(space: Space) -> Iterator[Values]:
         yield space.take(np.array([cell])).physical(u[:, None])
 
 
-def refuse_always_raising(space: Space) -> None:
-    """Refuse a function that raises wherever it is tried."""
-    for mode in space.modes:
-        for values in trial_values(space):
-            with suppress(ModelError):
-                mode.returned_at(values)
-                break
-        else:
-            with _blaming_axes(space, mode):
-                _returned_or_refused(mode, values)
+def first_returned(space: Space, mode: LimitState) -> object:
+    """What a function returns at the first trial point that it does not raise at."""
+    for values in trial_values(space):
+        try:
+            return mode.returned_at(values)
+        except NotRunError:
+            raise
+        except ModelError as error:
+            last = error
+    raise last
+
+
+def refuse_always_raising(space: Space, labels: Collection[str]) -> None:
+    """Refuse these functions, which raised at every trial point, unless that has passed."""
+    for mode in (mode for mode in space.modes if mode.label in labels):
+        with _blaming_axes(space, mode):
+            _returned_or_refused(mode, next(trial_values(space)))
 
 
 def broadcasts_fields(space: Space, mode: LimitState) -> bool:
@@ -83,8 +98,10 @@ def broadcasts_fields(space: Space, mode: LimitState) -> bool:
 def _returned_or_refused(mode: LimitState, values: Values) -> object:
     try:
         return mode.returned_at(values)
+    except NotRunError:
+        raise
     except ModelError as error:
-        raise ModelError(
+        raise type(error)(
             str(error).removesuffix(ON_ERROR_ADVICE)
             + f' It raised at all {_POINTS} points tried, so on_error="fail" would not help. '
             "Mend the function."

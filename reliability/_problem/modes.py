@@ -1,28 +1,29 @@
 """A problem's failure modes: the functions given, and what a first call shows of them."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from .._errors import InputError, ModelError
 from .._types import Function
 from .._user_model.arguments import named_parameters
+from .._user_model.derived import DerivedFunction
 from .._user_model.formula import Formula
 from .._user_model.limit_state import ONE_FUNCTION, LimitState
 from .._user_model.messages import list_doubt
-from .model_checks import broadcasts_fields, trial_values
+from .._user_model.raised import NotRunError
+from .model_checks import broadcasts_fields, first_returned
 from .space import Space
 
 
 @dataclass(frozen=True)
 class FirstCalls:
-    """`keys` are those of a returned dict. `raised` is whether some function never returned."""
+    """`keys` are those of a returned dict. `raised` labels the functions that never returned."""
 
     keys: tuple[str, ...]
     broadcasting: frozenset[str]
     doubts: list[str]
-    raised: bool
+    raised: frozenset[str]
 
     def applied(self, functions: Sequence[LimitState]) -> tuple[LimitState, ...]:
         """The modes of the bound functions."""
@@ -34,10 +35,12 @@ def first_calls(space: Space) -> FirstCalls:
     """Call each function once, or until it returns. An error is left for a method to report."""
     returned: dict[str, Any] = {}
     for mode in space.modes:
-        for values in trial_values(space):
-            with suppress(ModelError):
-                returned[mode.label] = mode.returned_at(values)
-                break
+        try:
+            returned[mode.label] = first_returned(space, mode)
+        except NotRunError:
+            raise
+        except ModelError:
+            continue
     keys: tuple[str, ...] = ()
     if isinstance(modes := returned.get(ONE_FUNCTION), Mapping):
         _check_names(modes, ModelError)
@@ -48,12 +51,13 @@ def first_calls(space: Space) -> FirstCalls:
         for mode in space.modes
         if mode.fields
         and mode.vectorized
+        and not mode.cached
         and (
             isinstance(mode.function, Formula)
             or all(broadcasts_fields(space, replace(mode, key=key)) for key in keys or [None])
         )
     )
-    raised = any(mode.label not in returned for mode in space.modes)
+    raised = frozenset(mode.label for mode in space.modes if mode.label not in returned)
     return FirstCalls(keys, able, list(map(list_doubt, labels)), raised)
 
 
@@ -65,6 +69,12 @@ def doubts_about_quantities(functions: Mapping[str, Function]) -> list[str]:
         for label, function in functions.items()
         if getattr(function, "is_quantity", False)
     ]
+
+
+def every_function(functions: Mapping[str, Function], inputs: Mapping[str, Any]) -> list[Any]:
+    """The limit states, and the functions of derived quantities."""
+    derived = [x.function for x in inputs.values() if isinstance(x, DerivedFunction)]
+    return [*functions.values(), *derived]
 
 
 def labelled_functions(limit_state: Any) -> dict[str, Function]:

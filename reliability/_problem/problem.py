@@ -1,13 +1,14 @@
 """A limit state with its inputs."""
 
 import html
+import os
 import warnings
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +19,11 @@ from .._inputs.parameters import Parameter, pick
 from .._status import warnings_are_held
 from .._types import Array, Function
 from .._user_model.arguments import bind, check_range, taken_inputs
-from .._user_model.derived import Derived
+from .._user_model.cache import RunCache
+from .._user_model.derived import Derived, DerivedFunction
 from .._user_model.limit_state import LimitState
 from .._user_model.raised import OnError
+from .._user_model.stored_calls import as_called, takes_only_floats
 from .computed_inputs import ComputedInputs, as_stated, by_two_moments, refuse_unused_inputs
 from .correlation import correlation_pairs, doubts_about_pairs, refuse_computed
 from .display import dependence_texts, input_texts, summary
@@ -33,7 +36,13 @@ from .input_records import (
     unit_claims,
 )
 from .model_checks import refuse_always_raising, refuse_mixed_points
-from .modes import FirstCalls, doubts_about_quantities, first_calls, labelled_functions
+from .modes import (
+    FirstCalls,
+    doubts_about_quantities,
+    every_function,
+    first_calls,
+    labelled_functions,
+)
 from .nataf import Pairs, copula_dependence, copula_pearson, nataf_dependence
 from .openturns_view import CountedMargin, failure_event
 from .space import Space
@@ -68,6 +77,9 @@ class Problem:
     units
         The units of some inputs, as in ``{"fy": "MPa"}``, for the result and the report. Nothing
         is converted, but units that differ from a model's or a source's get a warning.
+    cache
+        A file, such as ``"runs.sqlite"``, in which each run of the model is stored as it ends. No
+        method, worker or later process repeats a stored run, unless the model has changed.
 
     Examples
     --------
@@ -91,16 +103,23 @@ class Problem:
         copula: Any = None,
         vectorized: bool = True,
         units: Mapping[str, str] | None = None,
+        cache: str | os.PathLike[str] | None = None,
     ) -> None:
         if not isinstance(inputs, Mapping):
             raise InputError("inputs must be a dict from argument names to values.")
         check_system(system)
         self._functions = labelled_functions(limit_state)
+        functions = every_function(self._functions, inputs)
+        solvers = [function for function in functions if hasattr(type(function), "_check_names")]
+        for solver in solvers:
+            solver._check_names(inputs)
         refuse_unused_inputs(self._functions.values(), inputs)
         for label, function in self._functions.items():
             taken_inputs(label, function, inputs)
         self._limit_state = dict(limit_state) if isinstance(limit_state, Mapping) else limit_state
-        self._stated_system, self._vectorized, self._copula = system, vectorized, copula
+        self._stated_system, self._stated_vectorized, self._copula = system, vectorized, copula
+        self._vectorized = vectorized and not any(map(takes_only_floats, functions))
+        self._cache = None if cache is None else RunCache.at(cache)
         # Filled by the first call of the model, and shared with the problem's parts.
         self._called: list[FirstCalls] = []
         self._state({name: as_stated(name, value) for name, value in inputs.items()})
@@ -115,6 +134,7 @@ class Problem:
         deriving = [self._bind(name, f) for name, f in self._computed.functions.items()]
         doubts = [x for mode in (*deriving, *self._bare.modes) for x in check_range(mode, central)]
         doubts += doubts_about_quantities(self._functions)
+        doubts += [x for solver in solvers for x in solver._doubts_about(self._inputs)]
         self._units = checked_units(units, inputs)
         doubts += doubts_about_units(x for x in self._unit_claims() if x[0] in inputs)
         doubts += doubts_about_leading(self._inputs)
@@ -158,8 +178,9 @@ class Problem:
             system=self._stated_system,
             correlation=self._correlation,
             copula=self._copula,
-            vectorized=self._vectorized,
+            vectorized=self._stated_vectorized,
             units=self._units,
+            cache=cast(Any, self._cache),
         )
 
     def sel(self, /, **labels: Any) -> Self:
@@ -210,20 +231,28 @@ class Problem:
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
 
-    def _try_model(self, on_error: OnError) -> None:
-        """Refuse a limit state that no method could trust, and warn of a doubtful one."""
-        refuse_mixed_points(self._space.with_policy(on_error))
-        if self._first_calls.raised:
+    def _try_model(self, on_error: OnError, in_batches: bool = True) -> None:
+        """Refuse a limit state that no method could trust, and warn of a doubtful one.
+
+        A method that calls it with one point at a time, not `in_batches`, is spared some runs.
+        """
+        space = self._space.with_policy(on_error)
+        if in_batches:
+            refuse_mixed_points(space)
+        if raised := self._first_calls.raised:
             self._called.clear()
-            refuse_always_raising(self._bare)
+            refuse_always_raising(self._bare, raised)
         untried, self._return_doubts = self._return_doubts is None, self._first_calls.doubts
         if untried or not warnings_are_held():
             for doubt in self._return_doubts:
                 warnings.warn(doubt, BetasurfWarning, stacklevel=4)
 
     def _state(self, stated: dict[str, Any]) -> None:
-        self._stated, self._computed = stated, ComputedInputs(stated)
+        called = {n: as_called(n, x, self._vectorized, self._cache) for n, x in stated.items()}
+        self._stated, self._computed = stated, ComputedInputs(called)
         self._inputs = self._computed.inputs
+        # Only the steps go through the cache. A derived quantity stays the user's own.
+        self._inputs |= {n: x for n, x in stated.items() if isinstance(x, DerivedFunction)}
 
     @property
     def _first_calls(self) -> FirstCalls:
@@ -240,7 +269,7 @@ class Problem:
     def _system(self) -> System | None:
         names = self._mode_names
         if not names and self._first_calls.raised and is_redundant(self._stated_system):
-            refuse_always_raising(self._bare)
+            refuse_always_raising(self._bare, self._first_calls.raised)
         return read_system(self._stated_system, names)
 
     @property
@@ -266,7 +295,8 @@ class Problem:
 
     def _bind(self, label: str, function: Function) -> LimitState:
         """A function of this problem's inputs."""
-        return bind(label, function, self._inputs, self._vectorized, self._computed.steps)
+        steps = self._computed.steps
+        return bind(label, function, self._inputs, self._vectorized, steps, self._cache)
 
     def _new_grid(self) -> Grid:
         if not self.variables:

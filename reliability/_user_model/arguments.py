@@ -9,8 +9,10 @@ import numpy as np
 
 from .._errors import InputError, suggest
 from .._types import Array, Function
+from .cache import CachedFunction, RunCache
 from .limit_state import LimitState
 from .steps import Step
+from .stored_calls import takes_only_floats
 
 
 def named_parameters(label: str, function: object) -> Mapping[str, inspect.Parameter]:
@@ -68,14 +70,21 @@ def taken_inputs(label: str, function: Any, names: Collection[str]) -> tuple[str
 
 
 def bind(
-    label: str, function: Any, names: Collection[str], vectorized: bool, steps: Sequence[Step]
+    label: str,
+    function: Any,
+    names: Collection[str],
+    vectorized: bool,
+    steps: Sequence[Step],
+    cache: RunCache | None = None,
 ) -> LimitState:
     """A limit state that is given those of the named inputs that it takes.
 
     `steps` compute some of them. Each comes after those that it needs.
     """
-    mode = LimitState(label, function, taken_inputs(label, function, names), vectorized)
-    return mode.after(steps)
+    taken = taken_inputs(label, function, names)
+    vectorized = vectorized and not takes_only_floats(function)
+    cached = cache and CachedFunction(cache, cache.runs_of(label, function, taken, vectorized))
+    return LimitState(label, function, taken, vectorized, cached=cached).after(steps)
 
 
 def check_range(mode: LimitState, central: Mapping[str, Array]) -> list[str]:

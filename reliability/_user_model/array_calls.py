@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import ModelError
+from .._execution.store import StoreError
 from .._types import Array, Function
 from .messages import ON_ERROR_ADVICE, SCALAR_ADVICE, raised_at, show_error, show_point
 from .outputs import Keys, Outputs, check_shapes, margin_of, outputs_by_key
@@ -17,6 +18,8 @@ def call_with_arrays(
 ) -> list[Outputs]:
     try:
         returned = function(**read_only(inputs))
+    except StoreError:
+        raise
     except Exception:
         modes = _call_expanded(label, function, keys, inputs, stand_in)
     else:
@@ -51,6 +54,8 @@ def _call_expanded(
 ) -> list[Outputs]:
     try:
         returned = function(**expanded(inputs))
+    except StoreError:
+        raise
     except Exception as error:
         whole = expanded(inputs)
         batch = {name: x.ravel() for name, x in whole.items()}
@@ -77,6 +82,8 @@ def _explain(
     def raises(inputs: Mapping[str, Any]) -> bool:
         try:
             function(**inputs)
+        except StoreError:
+            raise
         except Exception:
             return True
         return False

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from .._types import Function
+from .derived import Derived
 from .outputs import as_outputs
-from .steps import FieldStep, Step
+from .steps import DerivedStep, FieldStep, Step
 
 # Values of a field, over all its points, cells and samples, that are held at once.
 _MOST_VALUES = 2**21
@@ -101,6 +102,18 @@ class Composed:
             lambda g: g[0].reshape(shape) if g[0].shape == (prod(shape),) else g[0],
             [self.function(**flat)],
         )
+
+
+def vector_inputs(steps: Sequence[Step]) -> frozenset[str]:
+    """The fields, and the quantities derived from them that keep their points."""
+    vectors: set[str] = set()
+    for step in steps:
+        derives = step.function if isinstance(step, DerivedStep) else None
+        if isinstance(step, FieldStep) or (
+            isinstance(derives, Derived) and derives.kept_fields(vectors)
+        ):
+            vectors.add(step.name)
+    return frozenset(vectors)
 
 
 def _shape(arrays: Sequence[Any]) -> Shape:

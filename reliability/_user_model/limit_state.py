@@ -1,7 +1,7 @@
 """A limit state as the engine sees it. Every call of the user's function starts here."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
@@ -9,15 +9,19 @@ from typing import Any, Self
 import numpy as np
 
 from .._execution.shipping import refusing_exit
+from .._execution.spot_check import Proof, proof_wanted
+from .._execution.store import StoreError
 from .._types import Array, Function
 from .array_calls import call_with_arrays, expanded, read_only
-from .composed import Composed
+from .cache import CachedFunction
+from .composed import Composed, vector_inputs
 from .interval_arithmetic import ends, refusal_count
 from .messages import raised_at
 from .outputs import Keys, Outputs, margin_of
 from .pointwise_calls import call_point_by_point
 from .raised import OnError, stand_in
 from .steps import Step
+from .stored_calls import cached_parts, fingerprint_number, opened
 
 # What messages call a function that is the problem's only one.
 ONE_FUNCTION = "The limit state"
@@ -28,7 +32,8 @@ class LimitState:
     """One failure mode: a function, and the names of the variables and constants that it needs.
 
     If the function returns a dict, `key` is this mode's entry. If some of its inputs are computed,
-    it is called through `composed`, and `arguments` are what those are computed from.
+    it is called through `composed`, and `arguments` are what those are computed from. With a run
+    cache, `cached` is called in place of `function`.
     """
 
     label: str
@@ -38,10 +43,11 @@ class LimitState:
     on_error: OnError = "raise"
     key: str | None = None
     composed: Composed | None = None
+    cached: CachedFunction | None = None
 
     @property
     def called(self) -> Function:
-        return self.composed or self.function
+        return self.composed or self.cached or self.function
 
     @property
     def fields(self) -> list[str]:
@@ -65,11 +71,16 @@ class LimitState:
                 del needed[step.name]
                 needed |= dict.fromkeys(step.needs)
                 own.insert(0, step)
-        composed = replace(composed, steps=tuple(own))
-        return replace(self, arguments=tuple(needed), composed=composed if own else None)
+        cached = self.cached and replace(self.cached, vectors=vector_inputs(own))
+        composed = replace(composed, function=cached or self.function, steps=tuple(own))
+        return replace(
+            self, arguments=tuple(needed), composed=composed if own else None, cached=cached
+        )
 
     def broadcasting(self) -> Self:
         """The same mode, given its fields with an axis for each of the other inputs'."""
+        if self.cached:
+            return self  # The cache takes a flat list of points.
         return replace(self, composed=self.composed and replace(self.composed, flat=False))
 
     def outputs(self, values: Mapping[str, Array], *, trial: bool = False) -> Outputs:
@@ -80,7 +91,9 @@ class LimitState:
         self, label: str, keys: Keys, values: Mapping[str, Array], trial: bool
     ) -> list[Outputs]:
         call = call_with_arrays if self.vectorized else call_point_by_point
-        with np.errstate(all="ignore"), refusing_exit():
+        if proof_wanted.get() is Proof.FINGERPRINT and (self.cached or not self.vectorized):
+            return [(np.array(fingerprint_number(self.called)),)] * len(keys)
+        with np.errstate(all="ignore"), refusing_exit(), self._opened():
             # NumPy copies broadcast rows that are shorter than its buffer, which costs a third of
             # the time. Leaving errstate restores the size.
             np.setbufsize(1024)
@@ -91,21 +104,28 @@ class LimitState:
         """Just what one call returns, unchecked. A function of floats gets the first point."""
         inputs = {name: values[name] for name in self.arguments}
         point = {name: float(x.flat[0]) for name, x in inputs.items()}
-        with np.errstate(all="ignore"), refusing_exit():
-            try:
-                if not self.vectorized:
-                    return self.called(**point)
-                with suppress(Exception):
-                    return self.called(**read_only(inputs))
-                return self.called(**expanded(inputs))
-            except Exception as error:
-                raise raised_at(self.label, self.called, error, point) from error
+        tries = [read_only(inputs), expanded(inputs)] if self.vectorized else [point]
+        with np.errstate(all="ignore"), refusing_exit(), self._opened():
+            for given in tries:
+                try:
+                    return self.called(**given)
+                except StoreError:
+                    raise
+                except Exception as error:
+                    cause = error
+        raise raised_at(self.label, self.called, cause, point) from cause
+
+    def _opened(self) -> AbstractContextManager[None]:
+        return opened(self.called) if self.cached else nullcontext()
 
     def margin(self, values: Mapping[str, Array], *, trial: bool = False) -> Array:
         """g, which may hold NaN."""
         return margin_of(self.outputs(values, trial=trial))
 
     def _bounds(self, keys: Keys, values: Mapping[str, Any]) -> list[tuple[Array, Array]] | None:
+        # A call with bounds would be a run that cannot be stored.
+        if cached_parts(self.called):
+            return None
         inputs = read_only({name: values[name] for name in self.arguments})
         refusals, found = refusal_count(), []
         with np.errstate(all="ignore"), refusing_exit():

@@ -16,6 +16,8 @@ from ..._execution.shipping import ShippingError, pack
 from ..._execution.streams import settle_seed
 from ..._files.atomic import explain_write_errors, write_files
 from ..._results.build import versions
+from ..._user_model.cache import fingerprint
+from ..._user_model.limit_state import margins_of
 from ..reading.catalogue import model_files
 from ..reading.study import Study
 
@@ -36,14 +38,14 @@ class Checkpoint:
     ) -> None:
         with watching_reads(reads):
             margins = _some_margins(study)
-        fingerprint = _fingerprint(study, margins)
+        subject = _subject(study, margins)
         self.reused = 0
         self._folder, self._reads = folder, reads
         self._samples = str(float(study.plan.get(_EXTENDABLE, {}).get("samples", 0)))
-        self._state = folder / f"{fingerprint}.json"
+        self._state = folder / f"{subject}.json"
         self._drawn = seed is None
         self.seed = settle_seed(self._seed_to_resume() if self._drawn and not fresh else seed)
-        self._run = _digest(f"{fingerprint} {self.seed}")
+        self._run = _digest(f"{subject} {self.seed}")
         if fresh:
             self._remove(set(folder.glob(f"*.{self._run}.journal")))
         self._write_state(finished="")
@@ -101,7 +103,7 @@ def _state_text(seed: int, finished: str) -> str:
     return json.dumps({"seed": seed, "finished": finished, "check": _digest(f"{seed} {finished}")})
 
 
-def _fingerprint(study: Study, margins: list[bytes]) -> str:
+def _subject(study: Study, margins: list[bytes]) -> str:
     """A digest of all that decides the numbers, but for the seed and crude sampling's size."""
     data = dict(study.document.data)
     data.pop("seed", None)
@@ -124,8 +126,17 @@ def _replaced(study: Study) -> bytes:
 
 
 def _some_margins(study: Study) -> list[bytes]:
-    """g at a few points shows a change that came by any other way than a file."""
-    space = study.problem._space
+    """g at a few points shows a change that came by any other way than a file.
+
+    Where runs are costly, the fingerprint of the model's code and values stands in for them.
+    """
+    problem = study.problem
+    space = problem._bare
     corners = space.take(np.unique([0, space.size - 1]))
-    u = np.cos(np.arange(2 * space.dimension)).reshape(-1, 2)
-    return [np.asarray(g).tobytes() for g in corners.mode_margins(corners.physical(u), "keep")]
+    values = corners.physical(np.cos(np.arange(2 * space.dimension)).reshape(-1, 2))
+    if problem._cache or not problem._vectorized or set(study.plan) == {"active_learning"}:
+        model = fingerprint([mode.called for mode in space.modes])
+        if not model.unseen:
+            return [model.digest.encode(), *(x.tobytes() for x in values.values())]
+    margins = margins_of(problem._space.modes, values, trial=True)
+    return [np.asarray(g).tobytes() for g in margins]
