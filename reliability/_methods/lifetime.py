@@ -25,6 +25,7 @@ from .._problem.space import Space, Tile
 from .._problem.tiling import slabs
 from .._results.build import build_result
 from .._types import Fields
+from .evidence_doubts import warn_of_undefined_evidence
 from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, prepare, sampling_options
 
 _NAMES = (
@@ -119,6 +120,7 @@ def lifetime(
     result = build_result(
         problem, "lifetime_updated" if items else "lifetime", options, fields, seed
     )
+    warn_of_undefined_evidence(result, bound, seed)
     for name in ("pf", "beta"):
         result[name].attrs["long_name"] += f" up to {over}"
     return result

@@ -34,6 +34,7 @@ from .._results.input_summaries import summary_names
 from .._status import Status, holding_warnings
 from .._types import Fields, Indices, Mask
 from .estimate import estimate
+from .evidence_doubts import warn_of_undefined_evidence
 from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, fraction, prepare, sampling_options
 from .update_inputs import input_variables, wanted_of
 
@@ -122,6 +123,7 @@ def update(
         )
     options["evidence"] = [str(item) for item in items]
     result = build_result(problem, "update", options, fields, seed)
+    warn_of_undefined_evidence(result, bound, seed)
     for name, renamed in _PRIOR_NAMES.items():
         long_name = f"{prior[name].attrs['long_name']}, before the evidence"
         result[renamed] = prior[name].broadcast_like(result.pf).assign_attrs(long_name=long_name)

@@ -74,6 +74,9 @@ class BoundEvidence:
         self.dims = sorted(map(problem._grid.dims.index, varying))
         if renewal:
             self._refuse_renewed(renewal)
+        for placed in self._placed:
+            if problem._vectorized and isinstance(placed.item, Inspection | Likelihood):
+                self._observed(placed, dict.fromkeys(problem.sizes, 0)).refuse_mixing()
 
     def likelihood(self, group: Tile) -> JointLikelihood:
         """For the cells of a tile that is one cell wide on each of `dims`."""
@@ -81,15 +84,12 @@ class BoundEvidence:
         readings, survivals, inspections, stated = [], [], [], []
         informed: set[str] = set()
         for placed in self._placed:
-            item, space = placed.item, placed.observed.space
-            places = [placed.fixed.get(axis, [first]) for axis, first in start.items()]
-            cells = np.ravel_multi_index(np.ix_(*places), space.shape) if places else 0
-            here = replace(placed.observed, space=space.take(np.ravel(cells)))
+            item, here = placed.item, self._observed(placed, start)
             fresh: set[str] = set()
             if isinstance(item, Measurement):
                 readings.append(Readings(here, np.array(item.value, float, ndmin=1), item.std))
             elif isinstance(item, Inspection):
-                cell = {axis: place[0] for axis, place in zip(start, places, strict=True)}
+                cell = {x: placed.fixed.get(x, [start[x]])[0] for x in placed.own_axes}
                 curve = DetectionCurve.of(item.law, cell)
                 inspections.append(Inspected(here.quantity, curve, bool(item.found)))
             elif isinstance(item, Likelihood):
@@ -108,6 +108,14 @@ class BoundEvidence:
             (*stated,),
             frozenset(informed),
         )
+
+    @staticmethod
+    def _observed(placed: _Placed, start: dict[str, int]) -> Observed:
+        """In the item's own cells, and at `start` on the axes that it leaves open."""
+        space = placed.observed.space
+        places = [placed.fixed.get(axis, [first]) for axis, first in start.items()]
+        cells = np.ravel_multi_index(np.ix_(*places), space.shape) if places else 0
+        return replace(placed.observed, space=space.take(np.ravel(cells)))
 
     def _survived(self, margin: Observed, position: int) -> Survived:
         """For the cells at one position along time."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._errors import ModelError
+from .._execution.streams import Purpose, stream
 from .._types import Array, Indices
-from .._user_model.checks import refuse_nan
+from .._user_model.checks import refuse_mixing, refuse_nan
 from .._user_model.messages import show_point
 from .detection import DetectionCurve
 from .process_paths import Paths
@@ -41,6 +42,13 @@ class Observed:
     def inputs(self, u: Array | list[Array]) -> dict[str, Array]:
         known = {name: np.full(u[0].shape[-1], x) for name, x in self.known.items()}
         return self.space.physical(u) | known
+
+    def refuse_mixing(self) -> None:
+        """A sum over the data, as in a log-likelihood, easily becomes one over the samples."""
+        values = self.inputs(
+            stream(0, Purpose.PROBES, 3).standard_normal((self.space.dimension, 7))
+        )
+        refuse_mixing(self.space.modes[0], values)
 
     def quantity(self, u: Array, on_nan: OnNan) -> Array:
         """The value of the one function, in the one cell."""

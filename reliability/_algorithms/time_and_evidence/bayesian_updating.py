@@ -83,9 +83,10 @@ def _proposal(
 
 
 def typical_log_weight(likelihood: JointLikelihood, points: Array, log_weights: Array) -> float:
-    """What to divide weights by, so that none overflows. Some points may be ruled out."""
-    logs = log_weights + likelihood.of_observations(points)
-    return float(np.median(logs[np.isfinite(logs)])) if np.isfinite(logs).any() else 0.0
+    """What to divide weights by, so that none overflows."""
+    # The points of a field's frame ignore the inspections, whose likelihood is at most 1.
+    fitted = likelihood.of_readings if likelihood.is_of_ridges else likelihood.of_observations
+    return float(np.median(log_weights + fitted(points)))
 
 
 def condition_group(
@@ -103,8 +104,8 @@ def condition_group(
     samples, log_scale, evidence_cov, tiled = 0, -np.inf, np.inf, Tiled(space)
     if proposal:
         log_scale = typical_log_weight(likelihood, points, proposal.log_weights(points))
-    # A frame's samples hold the readings alone, so their weights show how many survive.
-    unfitted, of_readings = isinstance(proposal, Frame), 0.0
+    # A frame's samples ignore what was survived, so their weights show how many do.
+    unfitted, observed = isinstance(proposal, Frame), 0.0
     budget = min(rule.budget, _SHARED_SAMPLES) if unfitted else rule.budget
     kept = [(points[:, :0], np.zeros(0))]
     while proposal and samples < budget:
@@ -112,7 +113,7 @@ def condition_group(
         log_weights = proposal.log_weights(u)
         weights = np.exp(log_weights + likelihood(u, rng, "raise") - log_scale)
         if unfitted:
-            of_readings += np.exp(log_weights + likelihood.of_readings(u) - log_scale).sum()
+            observed += np.exp(log_weights + likelihood.of_observations(u) - log_scale).sum()
         u, weights, samples = u[:, weights > 0], weights[weights > 0], samples + _ROUND
         add_weights(everything, weights)
         if sum(x.size for x, _ in kept) < min(_KEPT_VALUES, _KEPT_SAMPLES * len(u)):
@@ -130,7 +131,7 @@ def condition_group(
         if enough and evidence_cov <= rule.target_cov / 3:
             break
     total, squares = everything[:2].ravel().tolist()
-    plausible = min(plausible, total / of_readings) if of_readings else plausible
+    plausible = min(plausible, total / observed) if observed else plausible
     fields = ratio_fields(
         failed, everything, rule.target_cov, unseen_bound(total**2 / squares) if total else 1
     )

@@ -11,12 +11,13 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._execution.streams import Purpose, stream
-from ..._problem.likelihood import JointLikelihood, Readings
+from ..._problem.likelihood import JointLikelihood, Readings, log_product
 from ..._problem.space import OnNan, Space
 from ..._types import Array
 from ..rare_events.gaussian_mixture import MOST_FOR_MIXTURES
+from ..rare_events.markov_chains import POPULATION
 from .posterior_frame import Frame
-from .prior_conflict import readings_p_value
+from .prior_conflict import inspections_p_value, readings_p_value
 
 _GRID = np.linspace(-12, 12, 1201)
 _STEP = 1e-4
@@ -56,6 +57,12 @@ def as_ridges(likelihood: JointLikelihood, space: Space) -> JointLikelihood:
         return likelihood
     if likelihood.others and not has_large_field(space):
         return likelihood
+    if likelihood.stated:
+        raise InputError(
+            f"A Likelihood takes up to {MOST_FOR_MIXTURES} variables, and this field makes "
+            f"{space.dimension:,}. Give the field fewer points or a Gaussian kernel, or state the "
+            "evidence as Measurements and Inspections."
+        )
     readings = []
     for each in likelihood.readings:
         if ridge := _ridge(each, space.dimension):
@@ -72,7 +79,21 @@ def as_ridges(likelihood: JointLikelihood, space: Space) -> JointLikelihood:
 
 
 def subspace_frame(likelihood: JointLikelihood, rng: np.random.Generator) -> tuple[Frame, float]:
-    """Laplace's approximation for a likelihood of ridges, and how plausible its readings are."""
+    """Laplace's approximation for a likelihood of ridges, and how plausible the evidence is.
+
+    Inspections do not move the frame. They only weigh its samples.
+    """
+    frame, plausible = _frame_of_readings(likelihood, rng)
+    if likelihood.inspections:
+        points = frame.sample(rng, POPULATION)
+        chance = float(np.exp(log_product(likelihood.inspections, points, "raise")).mean())
+        plausible = min(plausible, inspections_p_value(likelihood, points, chance))
+    return frame, plausible
+
+
+def _frame_of_readings(
+    likelihood: JointLikelihood, rng: np.random.Generator
+) -> tuple[Frame, float]:
     ridges: list[Any] = [readings.quantity for readings in likelihood.readings]
     if not ridges:
         return Frame(np.zeros(0), np.eye(0), np.zeros((likelihood.dimension, 0))), 1.0
