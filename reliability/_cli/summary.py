@@ -2,7 +2,9 @@
 
 import xarray as xr
 
-from .._judging.tables import design_table, life_table, main_table
+from .._judging.decisions.parts import parts_of
+from .._judging.decisions.summary import decision_table, with_decisions
+from .._judging.tables import TextTable, design_table, life_table, main_table
 from .._judging.verdict import verdict
 from .._judging.wording import MARK
 from .terminal import say, show_table
@@ -11,19 +13,23 @@ _STYLES = {"met": "bold green", "missed": "bold red", "undecided": "bold yellow"
 # Lines for tables, and those that each takes beside its rows.
 _TABLE_LINES = 30
 _FRAME_LINES = 4
+_MOST_CELLS = 12
 
 
 def show_result(result: xr.Dataset) -> None:
-    judged = verdict(result)
+    judged = with_decisions(verdict(result), result)
     say(result.attrs["title"], "bold")
     say(judged.headline, _STYLES.get(judged.outcome, ""))
     if judged.period.sentence:
         say(judged.period.sentence)
     for heading, text in judged.facts:
         say(f"{heading}: {text}")
-    tables = [main_table(result, judged)]
-    for table in filter(None, (design_table(result, judged), life_table(result, judged))):
-        if sum(len(each.rows) + _FRAME_LINES for each in (*tables, table)) <= _TABLE_LINES:
+    decided = (decision_table(name, x, result, _MOST_CELLS) for name, x in parts_of(result).items())
+    others = (main_table(result, judged), design_table(result, judged), life_table(result, judged))
+    tables: list[TextTable] = []
+    for table in filter(None, (*decided, *others)):
+        lines = sum(len(each.rows) + _FRAME_LINES for each in (*tables, table))
+        if not tables or lines <= _TABLE_LINES:
             tables.append(table)
     for table in tables:
         say()

@@ -1,4 +1,4 @@
-"""The sections that lead from data to a decision: fits, evidence, the check and the design."""
+"""The sections that lead from data to a decision: fits, the check and the design."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,29 +9,21 @@ import xarray as xr
 from .. import plot
 from .._analysis.fit import Fit
 from .._analysis.fit_record import from_record
-from .._judging.loading import options_of
-from .._judging.tables import TextTable, spread
+from .._judging.tables import TextTable
 from .._judging.targets import judge, target_of
 from .._judging.verdict import Verdict, design_choices, judged_part, worst_place
 from .._judging.wording import (
-    beta_text,
     by_method,
-    pf_text,
     show_axis,
     show_beta,
     show_cell,
     show_choice,
     show_label,
-    show_pf,
 )
-from .._results.access import labels, stored
-from .._status import MEANINGS
-from ..plot._over_time import prior
-from ..plot._view import View
+from .._results.access import stored
 from .blocks import Block, Bullets, Table, Text, picture
 
 _MOST_CHOICES = 20
-_MOST_STEPS = 6
 _DESIGN_MEANINGS = {
     "ok": "it meets the target, and so does every later value whose β is known",
     "none": "no value on the axis meets the target",
@@ -124,49 +116,3 @@ def fits(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
 def _probability(fit: Fit, label: str, ax: Any) -> Any:
     plot.probability(fit, ax).set_xlabel(label, parse_math=False)
     return ax
-
-
-def evidence(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
-    if not (
-        methods := [x for x in ("update", "lifetime_updated") if x in labels(result, "method")]
-    ):
-        return
-    yield Bullets(options_of(result, methods[0])["evidence"])
-    own = result.sel({"method": methods[0]})
-    p_value = own["evidence_p_value"]
-    ends = dict.fromkeys(show_pf(x.item()) for x in (p_value.min(), p_value.max()))
-    conflict = (own["status"] == "evidence_conflict").any()
-    yield Text(
-        f"Under the prior, the chance of evidence at least this surprising (its p-value) is "
-        f"{' to '.join(ends)}. "
-        + (
-            f"In some cells {MEANINGS['evidence_conflict']}."
-            if conflict
-            else "No cell is marked as in conflict with it."
-        )
-    )
-    if methods[0] != "update":
-        return
-    view = View(result, {"method": "update"})
-    over = view.along()
-    view.fix_all_but(over)
-    line, steps = view.own(), [] if over is None else [over]
-    cells = (
-        [line.isel({over: i}) for i in spread(line.sizes[over], _MOST_STEPS)] if over else [line]
-    )
-    if len(cells) > 1 and line["beta"].notnull().any():
-        caption = "p_f at each time alone, before and after the evidence."
-        chosen = {str(dim): line[dim].item() for dim in own["beta"].dims if dim != over}
-        yield picture(
-            caption, plot.over_time, result.sel(chosen), over=over, quantity="pf", method="update"
-        )
-    rows = [
-        [show_label(cell[dim].item()) for dim in steps]
-        + [text(part) for part in (prior(cell), cell) for text in (beta_text, pf_text)]
-        for cell in cells
-    ]
-    headings = [show_axis(result, dim) for dim in steps]
-    headings += ["prior\nβ", "\np_f", "updated\nβ", "\np_f"]
-    yield Table(
-        TextTable("; ".join(["Prior against updated", *view.notes]), headings, rows, len(steps))
-    )

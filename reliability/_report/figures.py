@@ -79,6 +79,17 @@ def _pictures(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         yield picture(caption, plot.over_time, result, over=over, by="method")
 
 
+def learning(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
+    if "learning" not in result.attrs or "active_learning" not in labels(result, "method"):
+        return
+    yield Text(
+        f"Active learning ran the model {result.attrs['model_runs']:,} times in all. Its β comes "
+        "from a surrogate that is fitted to those runs, and its interval includes the surrogate's "
+        "error. A failure region that no run came near can still be missed."
+    )
+    yield picture("How the estimate settled as runs were added.", plot.learning, result)
+
+
 def agreement(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     names = [name for name in labels(result, "method") if name not in OTHER_QUESTIONS]
     if len(names) < 2:

@@ -5,13 +5,16 @@ from importlib import resources
 
 import xarray as xr
 
+from .._judging.decisions.summary import with_decisions
 from .._judging.verdict import Verdict, as_judged, verdict
 from .._results.access import require_result, stored
-from . import decisions, figures, record, sensitivity
+from . import decisions, evidence, figures, outcomes, record, sensitivity
 from .blocks import Block, Failure, Section
 
 _SECTIONS: dict[str, Section] = {
+    **outcomes.SECTIONS,
     "Reliability": figures.reliability,
+    "Runs of the model": figures.learning,
     "Agreement of the methods": figures.agreement,
     "Design check": decisions.design_check,
     "Design": decisions.design,
@@ -20,7 +23,7 @@ _SECTIONS: dict[str, Section] = {
     "Shares of the variance": sensitivity.sobol,
     "Partial factors": sensitivity.partial_factors,
     "Fitted inputs": decisions.fits,
-    "Evidence": decisions.evidence,
+    "Evidence": evidence.evidence,
     "Inputs": record.inputs,
     "Warnings and statuses": record.cautions,
     "How it was computed": record.provenance,
@@ -36,7 +39,7 @@ def render_report(result: xr.Dataset) -> str:
 
     require_result(result, "pf", "status")
     result = as_judged(result)
-    judged = verdict(result)
+    judged = with_decisions(verdict(result), result)
     sections = {title: _blocks(make, result, judged) for title, make in _SECTIONS.items()}
     folder = resources.files(__package__)
     environment = jinja2.Environment(

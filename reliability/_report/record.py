@@ -89,7 +89,8 @@ def cautions(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         caption = "Results that are not ok" + ", counting each mode" * ("mode" in result.dims)
         yield Table(TextTable(caption, ["from", "status", "results", "meaning"], rows, 2), [3])
     else:
-        yield Text("Every result has the status ok" + ("." if warnings else ", with no warnings."))
+        subject = "Every result" + " of the methods" * ("decisions" in result.attrs)
+        yield Text(f"{subject} has the status ok" + ("." if warnings else ", with no warnings."))
     for name, what in (("nan_count", "gave NaN"), ("error_count", "raised an error")):
         if name in result and (most := result[name].max().item()) > 0:
             yield Text(f"Up to {most:,.0f} samples in a cell {what}, and were counted as failures.")
@@ -110,10 +111,11 @@ def provenance(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     if versions := stored(result, "versions", {}):
         rows.append(["versions", ", ".join(f"{name} {x}" for name, x in versions.items())])
     yield Table(TextTable("", ["", "settings"], rows), [1])
+    surrogate = " and that of the surrogate" * ("active_learning" in labels(result, "method"))
     yield Text(
         "β = −Φ⁻¹(p_f) is the reliability index, and p_f the probability of failure. A cell is one "
-        "combination of the axes' values. Intervals cover sampling error only, not the error of "
-        "the model or its inputs."
+        f"combination of the axes' values. Intervals cover sampling error{surrogate} only, not the "
+        "error of the model or its inputs."
     )
 
 

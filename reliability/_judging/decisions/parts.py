@@ -35,7 +35,7 @@ def with_part(result: xr.Dataset, table: str, part: Part) -> xr.Dataset:
         coords = [name for name in data.coords if name not in data.dims]
         clashing = [dim for dim in data.dims if _clashes(data[dim], result)]
         data = data.reset_coords()
-        names = {f"{PREFIXES[table]}{name}": name for name in (*data, *clashing)}
+        names = {_stored_name(table, str(name)): name for name in (*data, *clashing)}
         record |= {"names": names, "coords": coords, "sizes": dict(data.sizes), "attrs": data.attrs}
         renamed = data.rename({own: name for name, own in names.items()})
         shared = [dim for dim in renamed.dims if dim in result.dims]
@@ -64,6 +64,11 @@ def decision_of(result: Any, table: str) -> Any:
     if part.data is None:
         raise InputError(f"The study's [{table}] gave no result. {part.failure}")
     return part.data
+
+
+def _stored_name(table: str, name: str) -> str:
+    prefix = PREFIXES[table]
+    return name if name == table or name.startswith(prefix) else prefix + name
 
 
 def _clashes(axis: xr.DataArray, result: xr.Dataset) -> bool:

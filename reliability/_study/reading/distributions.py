@@ -38,6 +38,10 @@ class Named:
     name: str
 
     @property
+    def __name__(self) -> str:
+        return self.name
+
+    @property
     def names(self) -> tuple[str]:
         return (self.name,)
 

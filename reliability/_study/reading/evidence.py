@@ -3,17 +3,26 @@
 from typing import Any
 
 from ..._errors import canonical
-from ..._problem.evidence import Evidence, Measurement, ProofLoad, Survival, evidence_items
+from ..._problem.evidence import (
+    Evidence,
+    Inspection,
+    Likelihood,
+    Measurement,
+    ProofLoad,
+    Survival,
+    evidence_items,
+)
 from ..._problem.evidence_binding import BoundEvidence
 from ..._problem.problem import Problem
 from ..._problem.process import Process
 from . import schema
 from .data_files import ReadingsSpec, readings
+from .distributions import stated_law
 from .document import Document
 from .functions import Functions
 from .parsing import parse
 
-_KINDS = ("measurement", "proof_load", "survival")
+_KINDS = ("measurement", "inspection", "likelihood", "proof_load", "survival")
 
 
 def read_evidence(tables: list[dict[str, Any]], functions: Functions) -> list[Evidence]:
@@ -47,6 +56,28 @@ def read_renewed(renewed: Any, document: Document, *key: str | int) -> Any:
     return loads
 
 
+def read_inspection(
+    spec: schema.DetectionSpec, functions: Functions, *key: str | int, **outcome: Any
+) -> Inspection:
+    document, names = functions.document, functions.names
+    quantity = _quantity(spec.quantity, functions, *key)
+
+    def swept(_: str, value: Any) -> Any:
+        return names.swept("The detectable size", value, advice=" Scale the quantity instead.")
+
+    with document.at(*key, "detectable"):
+        if isinstance(spec.detectable, dict):
+            law = parse(schema.DistributionSpec, spec.detectable, document, *key, "detectable")
+            detectable = stated_law(law).mapped(swept)()
+        else:
+            detectable = swept("", spec.detectable)
+        return Inspection(quantity, detectable, at=spec.at, **outcome)
+
+
+def _quantity(text: str, functions: Functions, *key: str | int) -> Any:
+    return text if text in functions.names.stated else functions.quantity(text, *key, "quantity")
+
+
 def _item(kind: str, data: dict[str, Any], functions: Functions, *key: str | int) -> Evidence:
     document = functions.document
     if kind == "proof_load":
@@ -56,10 +87,16 @@ def _item(kind: str, data: dict[str, Any], functions: Functions, *key: str | int
         survival = parse(schema.SurvivalSpec, data, document, *key)
         renewed = read_renewed(survival.renewed, document, *key)
         return Survival(survival.age, renewed=renewed, over=survival.over)
+    if kind == "inspection":
+        look = parse(schema.InspectionSpec, data, document, *key)
+        return read_inspection(look, functions, *key, found=look.found, for_each=look.for_each)
+    if kind == "likelihood":
+        stated = parse(schema.LikelihoodSpec, data, document, *key)
+        function = functions.quantity(stated.log_likelihood, *key, "log_likelihood")
+        return Likelihood(function, stated.at, for_each=stated.for_each)
     spec = parse(schema.MeasurementSpec, data, document, *key)
     value: Any = spec.value
     if isinstance(value, dict):
         value = readings(parse(ReadingsSpec, value, document, *key, "value"), functions.sources)
-    is_input = spec.quantity in functions.names.stated
-    quantity = spec.quantity if is_input else functions.quantity(spec.quantity, *key, "quantity")
+    quantity = _quantity(spec.quantity, functions, *key)
     return Measurement(quantity, value, spec.std, spec.at, for_each=spec.for_each)

@@ -9,6 +9,7 @@ from ..._errors import InputError
 from ..._types import Function
 from ..._user_model.formula import Formula
 from .document import Document, Key
+from .external import read_external
 from .names import Names
 from .parsing import misplaced
 from .schema import StudySpec
@@ -28,6 +29,8 @@ class Functions:
     placed: dict[Key, Function] = field(default_factory=dict)
 
     def limit_state(self, spec: StudySpec) -> Function | Mapping[str, Function]:
+        if spec.external is not None:
+            return self._solver(spec, spec.external)
         key = "limit_state" if spec.formula is None else "formula"
         stated = self._one_statement(spec)
         with self.document.at(key):
@@ -58,6 +61,15 @@ class Functions:
                         "This gives a value at each point of a field, and must give one. Take "
                         f"min(...), max(...) or mean(...) over them, or a point such as {name}[0]."
                     )
+
+    def _solver(self, spec: StudySpec, table: dict[str, Any]) -> Function:
+        for key in spec.model_fields_set & {"formula", "limit_state"}:
+            message = "[external] is the limit state already. Its output function returns g."
+            raise self.document.error((key,), message)
+        solver = read_external(table, self.document, self.sources)
+        with self.document.at("external"):
+            self.names.imply_required(solver)
+        return solver
 
     def _one_statement(self, spec: StudySpec) -> str | dict[str, str]:
         if spec.formula is not None and spec.limit_state is not None:

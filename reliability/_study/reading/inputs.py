@@ -11,9 +11,10 @@ from ..._inputs.foreign import as_input
 from ..._inputs.parameters import as_parameter
 from ..._inputs.random_field import RandomField
 from ..._types import Function
-from ..._user_model.arguments import refuse_unused, unused_input
+from ..._user_model.arguments import named_parameters, refuse_unused, unused_input
 from ..._user_model.derived import Derived, derived
 from ..._user_model.formula import Formula
+from .amounts import sources_of
 from .data_files import FittedSpec, fitted_input
 from .distributions import Law, Named, random_input, stated_law
 from .document import Document, Key
@@ -35,7 +36,7 @@ def checked_replacements(inputs: Mapping[str, Any] | None) -> dict[str, Any]:
 
 @dataclass
 class Inputs:
-    """The inputs as `Problem` takes them, with where each comes from."""
+    """`values` are the inputs as `Problem` takes them. `every` also has those `of_costs` alone."""
 
     document: Document
     spec: StudySpec
@@ -43,6 +44,8 @@ class Inputs:
     sources: Sources
     replaced: dict[str, Any]
     values: dict[str, Any] = field(default_factory=dict)
+    every: dict[str, Any] = field(default_factory=dict)
+    of_costs: list[str] = field(default_factory=list)
     basis: dict[str, str] = field(default_factory=dict)
     fits: dict[str, Any] = field(default_factory=dict)
 
@@ -79,18 +82,31 @@ class Inputs:
             if unused_input(modes, [name]) and name not in others:
                 raise self.document.error(self.key(name), misplaced(name))
 
-    def settle(self, modes: Collection[Function], others: Mapping[str, Any]) -> None:
+    def settle(
+        self, modes: Collection[Function], others: Mapping[str, Any], priced: Collection[str]
+    ) -> None:
         """Complete the inputs, and refuse one that has no effect.
 
-        `others` are the design check and the measured quantities, by a label.
+        `others` are the design check and the measured quantities, by a label. `priced` are the
+        names in costs and weights.
         """
         self.values |= self.names.implied
         users = [*modes, *(Named(x) if isinstance(x, str) else x for x in others.values())]
-        self._drop_freed(users)
+        self.every = dict(self.values)
+        spare = sources_of(priced, self.every)
+        self._drop_freed(users, spare)
+        while (name := unused_input(self._takers(users), spare)) is not None:
+            spare.remove(name)
+            self.of_costs.append(name)
+            del self.values[name]
         for label, function in others.items():
+            if isinstance(function, str):
+                function = Named(function)
             # A problem admits an input that g does not take only through a derived quantity.
-            if isinstance(function, Formula) and unused_input(self._takers(modes), function.names):
-                self.values[label] = function
+            taken = [name for name in named_parameters(label, function) if name in self.values]
+            plain = [name for name in taken if not isinstance(self.values[name], Derived)]
+            if unused_input(self._takers(modes), plain):
+                self.values[label] = derived(function)
         stated = [name for name in self.names.stated if name in self.values]
         computed = [name for name in stated if isinstance(self.values[name], Derived)]
         plain = [name for name in stated if name not in computed]
@@ -122,12 +138,12 @@ class Inputs:
         inner = (x.function if isinstance(x, Conditional) else x for x in self.values.values())
         return [*functions, *filter(callable, inner)]
 
-    def _drop_freed(self, functions: Collection[Function]) -> None:
+    def _drop_freed(self, functions: Collection[Function], kept: Collection[str]) -> None:
         """What only a replaced input had use for is no slip of the file's."""
         entries, gone = self.spec.inputs | self.spec.derived, list(self.replaced)
         for name in gone:
             for other in self._sources_of(entries.get(name)):
-                is_ours = other in self.values and other not in self.replaced
+                is_ours = other in self.values and other not in (*self.replaced, *kept)
                 if is_ours and unused_input(self._takers(functions), [other]):
                     gone.append(other)
                     for table in (self.values, self.basis, self.fits):

@@ -1,7 +1,7 @@
 """What a study's text stands for: an input, a derived quantity, an axis, a column or a formula."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
 from typing import Any
@@ -77,6 +77,17 @@ class Names:
     def quantity(self, text: str) -> Formula:
         """As `formula`, for one value."""
         return _single(self.formula(text))
+
+    def amount(self, text: str, random: Collection[str]) -> tuple[Formula, dict[str, Parameter]]:
+        """A formula that is no part of the problem, and the axes and columns that it names.
+
+        It cannot mean a `random` input, so the name of one means the axis, if there is one.
+        """
+        formula, axes = _single(self._checked(Formula(text))), {}
+        for name in set(formula.names).intersection(self._swept) - self._made_random:
+            if name in random or name not in self.stated:
+                axes[name] = self._lookup(name)
+        return formula, axes
 
     def imply(self, names: tuple[str, ...]) -> None:
         """Make inputs of the axes and columns among these names."""

@@ -31,6 +31,9 @@ _FORMS = {
     "correlation": ' Write it as [["R", "S", 0.8]].',
     "system": ' Write "series", cut sets as [["a", "b"], ["c"]], or { at_least = 2 }.',
     "fractile": " Write the probability, then the value: [0.98, 1.2].",
+    "bounds": " Write each constant with its least and greatest value: { depth = [200, 600] }.",
+    "command": ' Write the program and each argument apart: ["ccx", "-i", "plate"].',
+    "weights": " Write a formula of the axes, or the name of a column or of an axis with labels.",
     "evidence": " Head each item with [[evidence]], in double brackets.",
     "target_beta": ' Write 3.8, or { consequence_class = "RC2" }.',
 }

@@ -13,8 +13,10 @@ _OF_ANY_RESULT = {
     *("importance", "characteristic", "partial_factor", "service_life", "remaining_life"),
     *("design", "design_point", "design_beta", "design_status", "evidence_p_value"),
     *("beta_cumulative", "beta_yearly", "error_count", "partial_factor_role"),
+    *("cumulative_probability", "log_evidence"),
 }
 _RESULT_PREFIXES = ("pf_", "hazard_", "dbeta_", "beta_annual", "beta_prior", "status_prior")
+_OF_UPDATE = {f"{a}_{b}" for a in ("prior", "posterior") for b in ("mean", "std", "quantile")}
 
 
 def check_axis_name(name: str) -> None:
@@ -28,7 +30,7 @@ def check_axis_name(name: str) -> None:
 def check_column_name(name: str, dims: Collection[str]) -> None:
     """As `check_axis_name`, for a column that is to stand beside the results."""
     check_axis_name(name)
-    if name in dims or name in _OF_ANY_RESULT or name.startswith(_RESULT_PREFIXES):
+    if name in dims or name in _OF_ANY_RESULT | _OF_UPDATE or name.startswith(_RESULT_PREFIXES):
         raise _taken(name)
 
 

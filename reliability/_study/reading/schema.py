@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 Label = float | int | str
 Cell = dict[str, Label]
+Cells = dict[str, Label | list[Label]]
 
 
 class Section(BaseModel):
@@ -90,6 +91,25 @@ class ProofLoadSpec(Section):
     for_each: list[str] = []
 
 
+class DetectionSpec(Section):
+    quantity: str
+    detectable: float | str | dict[str, Any]
+    at: Cell = {}
+
+
+class InspectionSpec(DetectionSpec):
+    kind: str
+    found: bool = False
+    for_each: list[str] = []
+
+
+class LikelihoodSpec(Section):
+    kind: str
+    log_likelihood: str
+    at: Cell = {}
+    for_each: list[str] = []
+
+
 class SurvivalSpec(Section):
     kind: str
     age: float
@@ -127,6 +147,55 @@ class PartialFactorsSpec(Section):
     fractiles: dict[str, float] = {}
 
 
+class SamplingSpec(Section):
+    """The options that a decision passes on, if the file gives them."""
+
+    samples: float | None = None
+    target_cov: float | None = None
+    on_nan: str | None = None
+    on_error: str | None = None
+
+
+class PlanSpec(DetectionSpec, SamplingSpec):
+    renewed: list[str] | dict[str, float | dict[str, Any]] | None = None
+    over: str | None = None
+
+
+class OptimizeSpec(SamplingSpec):
+    bounds: dict[str, list[float | str]]
+    cost: str
+    constraints: list[str] | str = []
+    target_beta: float | dict[str, float] | None = None
+    at: Cells = {}
+    method: str | None = None
+    starts: int | None = None
+
+
+class CalibrateSpec(Section):
+    bounds: dict[str, list[float | str]]
+    weights: str = "1"
+    by: list[str] | str | None = None
+    at: Cells = {}
+    method: str | None = None
+    target_cov: float | None = None
+
+
+class ExpectedCostSpec(Section):
+    initial: float | str = 0.0
+    failure: float | str | dict[str, float | str]
+    discount: float | str = 0.0
+    over: list[str] | str | None = None
+
+
+class ExternalSpec(Section):
+    command: list[str]
+    template: str | list[str] | dict[str, str] | None = None
+    files: str | list[str] | None = None
+    output: str
+    timeout: float | None = None
+    placeholder: str | None = None
+
+
 class StudySpec(Section):
     """The top level, without the tables of the methods' options."""
 
@@ -135,7 +204,9 @@ class StudySpec(Section):
     formula: str | dict[str, str] | None = None
     limit_state: str | dict[str, str] | None = None
     system: str | list[list[str]] | dict[str, int] = "series"
+    external: dict[str, Any] | None = None
     vectorized: bool = True
+    cache: str | None = None
     design_check: str | None = None
     methods: list[str] | str = ["fosm", "form", "monte_carlo"]
     seed: Annotated[int, Field(ge=0)] | None = None
@@ -154,6 +225,10 @@ class StudySpec(Section):
     sweep: dict[str, Any] | None = None
     sobol: dict[str, Any] | None = None
     partial_factors: dict[str, Any] | None = None
+    plan_inspections: dict[str, Any] | None = None
+    optimize: dict[str, Any] | None = None
+    calibrate: dict[str, Any] | None = None
+    expected_cost: dict[str, Any] | None = None
 
 
 class TargetSpec(Section):

@@ -7,28 +7,33 @@ from typing import Any
 
 from ..._analysis.checks import check_target, dated_target
 from ..._analysis.targets import target_beta
-from ..._errors import InputError, canonical, spelling
+from ..._errors import InputError, canonical
+from ..._files.paths import as_path
 from ..._methods.compare import METHODS
-from ..._problem.evidence import Measurement, Survival
+from ..._problem.evidence import Evidence, Inspection, Likelihood, Measurement
 from ..._problem.input_records import checked_units, load_periods
+from ..._problem.observed_quantities import with_axes_of
 from ..._problem.problem import Problem
 from ..._problem.systems import check_system
 from ..._time import period_misfit, years_of
 from .catalogue import find_study
+from .decision_tables import DecisionTables
 from .dependence import read_copula, read_correlation
 from .document import Document, Key
-from .evidence import check_evidence, read_evidence, read_renewed
+from .evidence import check_evidence, read_evidence
+from .external import solvers_among
 from .functions import Functions, modes_of
 from .inputs import Inputs, checked_replacements
+from .method_plan import MethodPlan, method_tables
 from .names import Names, named_columns
-from .parsing import options_schema, parse
+from .parsing import parse
 from .schema import StudySpec, TargetSpec
 from .sources import Sources
 from .sweeps import Sweeps
 
-_WITH_EVIDENCE = ("update", "lifetime_updated")
 # The words by which a problem's error is known to be about a top-level key.
 _TOPICS = {
+    "cache": r"\bcache\b",
     "correlation": r"\bcorrelat(ion|ed)\b",
     "copula": r"\bcopula\b",
     "system": r"\b(system|at_least)\b",
@@ -37,15 +42,12 @@ _TOPICS = {
 
 
 class Study:
-    """`plan` gives each method's options, in the order in which they run.
-
-    `implied` are the methods that the file did not ask for, and that it can do without.
-    """
+    """`plan`, `implied` and `frugal` are those of `MethodPlan`."""
 
     def __init__(self, document: Document, replaced: Mapping[str, Any] | None = None) -> None:
         self.document = document
         self.replaced = checked_replacements(replaced)
-        self.tables = _method_tables(document)
+        self.tables = method_tables(document)
         rest = {key: x for key, x in document.data.items() if key not in self.tables.values()}
         spec = self.spec = parse(StudySpec, rest, document, also=METHODS)
         self.sources = Sources(document.path.parent)
@@ -58,22 +60,29 @@ class Study:
         self.inputs.read()
         with document.at("correlation"):
             correlation = read_correlation(spec, names, self.inputs.values, document)
-        self._evidence = read_evidence(spec.evidence, functions)
+        self.evidence = read_evidence(spec.evidence, functions)
+        self.decisions = DecisionTables(functions, self.inputs)
+        self.decisions.read()
         self.design_check = None
         if spec.design_check is not None:
             self.design_check = functions.quantity(spec.design_check, "design_check")
-        self.inputs.settle(modes_of(limit_state), self._quantities())
+        solvers = solvers_among([*modes_of(limit_state), *self.inputs.values.values()])
+        for solver in solvers:
+            self.sources.files.update(solver._sources)
+            with document.at("external" if spec.external else "limit_state"):
+                solver._check_names([*self.inputs.values, *names.implied])
+        self.inputs.settle(modes_of(limit_state), self._quantities(), self.decisions.names)
         functions.check_fields(self.inputs.fields())
         with self.sources.running():
-            self.problem = self._problem(limit_state, correlation)
+            self.problem = with_axes_of(self._problem(limit_state, correlation), self.evidence)
         if not self.replaced:
             self.sweeps.refuse_unused()
         with document.at("target_beta"):
             self.target_beta = self._target()
-        self.implied: list[str] = []
-        methods = self._methods()
-        check_evidence(self._evidence, self.problem, document)
-        self.plan = {name: self._options(name) for name in methods}
+        is_costly = bool(solvers) or spec.cache is not None
+        methods = MethodPlan(document, spec, self.evidence, self.decisions.loads, is_costly)
+        self.plan, self.implied, self.frugal = methods.options, methods.implied, methods.frugal
+        check_evidence(self.evidence, self.problem, document)
         self._check_load_periods()
 
     @property
@@ -85,16 +94,16 @@ class Study:
         key, message = self.tables.get(method), str(error)
         if key is None:
             return self.document.error(("methods",), message)
-        option = _first_named(message.split(". ")[0], self.document.data[key])
+        option = first_named(message.split(". ")[0], self.document.data[key])
         return self.document.error((key, *option), message)
 
     def _quantities(self) -> dict[str, Any]:
         """What takes inputs, besides the limit state."""
-        measured: dict[str, Any] = {
-            f"measured quantity {i}": item.quantity
-            for i, item in enumerate(self._evidence, 1)
-            if isinstance(item, Measurement)
-        }
+        measured: dict[str, Any] = {}
+        for i, item in enumerate(self.evidence, 1):
+            measured |= _observed(item, i)
+        if inspection := self.decisions.inspection:
+            measured["quantity to inspect"] = inspection.quantity
         over = self.document.data.get(self.tables.get("lifetime", ""), {}).get("over", "time")
         if "lifetime" in self.tables and self.sweeps.is_unused(over):
             # A member that does not age still meets more loads with time.
@@ -106,8 +115,16 @@ class Study:
         options: dict[str, Any] = {"vectorized": spec.vectorized, "correlation": correlation}
         with document.at("units"):
             # A caller's value may have made an input needless.
-            kept = {n: x for n, x in spec.units.items() if n in values or not self.replaced}
-            options["units"] = checked_units(kept, values)
+            kept = {
+                n: x for n, x in spec.units.items() if n in self.inputs.every or not self.replaced
+            }
+            self.units = checked_units(kept, self.inputs.every | values)
+            options["units"] = {name: x for name, x in self.units.items() if name in values}
+        if spec.cache is not None:
+            with document.at("cache"):
+                if not spec.cache.strip():
+                    raise InputError('Give the name of a file, as in cache = "runs.sqlite".')
+                options["cache"] = document.path.parent / as_path(spec.cache)
         with document.at("system"):
             system: Any = spec.system
             if isinstance(system, str):
@@ -127,7 +144,7 @@ class Study:
         for key, words in _TOPICS.items():
             if getattr(self.spec, key) and key in self.document.data and re.search(words, message):
                 return (key,)
-        named = _first_named(message, self.inputs.names.stated)
+        named = first_named(message, self.inputs.names.stated)
         return self.inputs.key(named[0]) if named else ("inputs",)
 
     def _target(self) -> float | None:
@@ -153,54 +170,15 @@ class Study:
                 if misfit := period_misfit(name, periods, years):
                     raise self.document.error(self.inputs.key(name), misfit)
 
-    def _methods(self) -> list[str]:
-        listed = self.spec.methods
-        with self.document.at("methods"):
-            names = [listed] if isinstance(listed, str) else listed
-            methods = [canonical("method", name, METHODS) for name in names]
-            if self.spec.evidence and "update" not in methods:
-                methods.append("update")
-            if not methods or len(set(methods)) < len(methods):
-                raise InputError("List at least one method, and each once.")
-            for name in _WITH_EVIDENCE:
-                if name in methods and not self.spec.evidence:
-                    raise InputError(f"The method {name} needs an [[evidence]] table.")
-            renews = "lifetime" in methods or any(x.get("renewed") for x in self.spec.evidence)
-            if self.spec.evidence and renews and "lifetime_updated" not in methods:
-                methods.append("lifetime_updated")
-                self.implied += ["lifetime_updated"] * ("lifetime_updated" not in self.tables)
-        for name, key in self.tables.items():
-            if name not in methods:
-                message = f'These options would be ignored. Add "{name}" to methods.'
-                raise self.document.error((key,), message)
-        return methods
 
-    def _options(self, method: str) -> dict[str, Any]:
-        document, key = self.document, self.tables.get(method, method)
-        options = dict(document.data.get(key, {}))
-        if method == "lifetime_updated":
-            # The loads are those of the survived past, unless a table says more.
-            past = [x for x in self._evidence if isinstance(x, Survival)]
-            shared = {"over": past[0].over, "renewed": past[0].renewed} if past else {}
-            options = shared | document.data.get(self.tables.get("lifetime", ""), {}) | options
-        if "renewed" in options:
-            options["renewed"] = read_renewed(options["renewed"], document, key)
-        parse(options_schema(method), options, document, key)
-        return options | ({"evidence": self._evidence} if method in _WITH_EVIDENCE else {})
+def _observed(item: Evidence, number: int) -> dict[str, Any]:
+    if isinstance(item, Likelihood):
+        return {f"log-likelihood {number}": item.log_likelihood}
+    is_of_quantity = isinstance(item, Measurement | Inspection)
+    return {f"measured quantity {number}": item.quantity} if is_of_quantity else {}
 
 
-def _method_tables(document: Document) -> dict[str, str]:
-    """The key of each method's table of options, as the file spells it."""
-    methods, tables = {spelling(name): name for name in METHODS}, {}
-    for key, options in document.data.items():
-        if method := methods.get(spelling(key)):
-            if method in tables or not isinstance(options, dict):
-                raise document.error((key,), f"Give its options in one table, under [{method}].")
-            tables[method] = key
-    return tables
-
-
-def _first_named(message: str, names: Iterable[str]) -> list[str]:
+def first_named(message: str, names: Iterable[str]) -> list[str]:
     """The name that comes first in a message as a word, if any does."""
     found = {
         match.start(): name

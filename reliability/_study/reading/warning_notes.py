@@ -16,8 +16,7 @@ def noting_warnings(notes: list[str], prefix: str = "") -> Iterator[None]:
     for warning in caught:
         message, category = warning.message, warning.category
         if issubclass(category, BetasurfWarning) and not issubclass(category, RunWarning):
-            message = f"{prefix}{message}"
-            if message in notes:
+            if str(message) in notes or (message := f"{prefix}{message}") in notes:
                 continue
             notes.append(message)
         warnings.warn_explicit(message, category, warning.filename, warning.lineno)

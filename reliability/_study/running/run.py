@@ -19,6 +19,7 @@ from ..._files.paths import as_path
 from ..._inputs.parameters import Parameter, show_parameter
 from ..._methods.compare import join_methods, run_method
 from ..._methods.options import prepare
+from ..._problem.display import input_texts
 from ..._results.access import stored
 from ..._status import warn_of_status
 from ..reading.catalogue import find_study
@@ -27,6 +28,7 @@ from ..reading.study import Study
 from ..reading.warning_notes import noting_warnings
 from .analyses import Variables, problem_analyses
 from .checkpoint import Checkpoint
+from .decision_steps import decision_steps, warn_of_runs
 from .decisions import result_analyses, table_columns
 from .folder import hold_folder
 from .output import write_outputs
@@ -98,6 +100,9 @@ class Run:
                 self._columns = table_columns(self._study)
                 self._of_problem = problem_analyses(self._study)
                 self._of_result = result_analyses(self._study, self._columns)
+                self._decisions = decision_steps(self._study)
+            if self._study.frugal and "sobol" in self._of_problem:
+                warn_of_runs("sobol")
         self._seed = self._study.spec.seed if seed is None else settle_seed(seed)
 
     def in_memory(self) -> xr.Dataset:
@@ -128,13 +133,19 @@ class Run:
         with noting_warnings(self._notes):
             for decide in self._of_result:
                 result = result.assign(decide(result))
-        return _described(result.assign(extras), self._study, self._notes, self._columns)
+        result = result.assign(extras)
+        for step in self._decisions:
+            with recording(step.table):
+                result = step.added_to(
+                    result, self._study, self._notes, seed=seed, **self._execution
+                )
+        return _described(result, self._study, self._notes, self._columns)
 
 
 def _check_methods(study: Study) -> None:
     """Meet a bad option of the last method before the first has run."""
     with study.document.at("axes"):
-        prepare(study.problem, ["method", "mode"])
+        prepare(study.problem, ["method", "mode"], in_batches=False)
     for name, options in list(study.plan.items()):
         try:
             with checking_only():
@@ -151,7 +162,11 @@ def _described(
     result: xr.Dataset, study: Study, notes: list[str], columns: Variables
 ) -> xr.Dataset:
     cited = stored(result, "basis", {})
+    priced = {n: x for n, x in study.inputs.every.items() if n in study.inputs.of_costs}
+    constants = [name for name, x in priced.items() if isinstance(x, Parameter)]
     lists = {
+        "inputs": stored(result, "inputs", {}) | input_texts(priced, constants),
+        "input_units": stored(result, "input_units", {}) | study.units,
         "warnings": notes,
         "basis": {
             name: "; ".join(filter(None, [cited.get(name), stated]))

@@ -1,0 +1,68 @@
+"""Calibrated partial factors in words."""
+
+from collections.abc import Callable
+from typing import Any
+
+import xarray as xr
+
+from ..._results.access import labels
+from ..tables import TextTable
+from ..wording import MARK, by_method, show_beta, show_count, show_label
+from .phrases import cell_table, counted, listed, sentences, show_amount, show_design, span
+
+# A β that prints as the target is not below it.
+_ROUNDING = 0.005
+_DOUBTS = {
+    "at_lower_bound": "At its lower bound: {}.",
+    "at_upper_bound": "At its upper bound: {}.",
+    "not_determined": "Other values of {} fit as well.",
+    "not_converged": "The search for {} did not settle.",
+}
+
+
+def sentence(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> str:
+    names, weighted = labels(found, "parameter"), found["weight"] > 0
+    factors = show_design(result, {x: found["optimum"].sel(parameter=x).values for x in names})
+    apart = [str(dim) for dim in found["optimum"].dims if dim != "parameter"]
+    fixed = [
+        f"{dim} = {show_label(x)}" for dim, x in asked["at"].items() if not isinstance(x, list)
+    ]
+    after, before = (span(found[x].where(weighted), show_beta) for x in ("beta", "beta_before"))
+    below = int((weighted & (found["beta"] < found["beta_target"] - _ROUNDING)).sum())
+    doubts = counted(found["status"].where(weighted, "ok"))
+    return sentences(
+        "β comes closest to the target"
+        + f" at {listed(fixed)}" * bool(fixed)
+        + f" with {factors}"
+        + f", depending on {listed(apart)}" * bool(apart)
+        + ".",
+        f"Over {show_count(int(weighted.sum()), 'design situation')} it is then {after} "
+        f"{by_method(found.attrs['method'])}, against {before} as stated.",
+        f"It stays below the target in {below:,} of them." * bool(below),
+        *(
+            words.format(listed(marked))
+            for status, words in _DOUBTS.items()
+            if (marked := [x for x in names if (_status(found, x) == status).any()])
+        ),
+        "It leaves out the evidence." * asked["evidence"],
+        f"The factors rest on situations that are not ok: {doubts}." * bool(doubts),
+    )
+
+
+def table(found: xr.Dataset, result: xr.Dataset, most: int) -> TextTable | None:
+    if found["optimum"].ndim == 1:
+        return None
+
+    def factor(name: str) -> Callable[[xr.Dataset], str]:
+        return lambda cell: (
+            show_amount(cell["optimum"].sel(parameter=name).item())
+            + MARK * (_status(cell, name).item() != "ok")
+        )
+
+    columns = {name: factor(name) for name in labels(found, "parameter")}
+    first = (found["optimum_status"] != "ok").any("parameter")
+    return cell_table("Calibrated factors", found, first, columns, most)
+
+
+def _status(found: xr.Dataset, name: str) -> xr.DataArray:
+    return found["optimum_status"].sel(parameter=name)

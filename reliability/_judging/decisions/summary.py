@@ -1,0 +1,68 @@
+"""A study's decisions beside its verdict."""
+
+from dataclasses import replace
+
+import xarray as xr
+
+from ..._results.access import labels
+from ..tables import TextTable
+from ..verdict import Fact, Verdict, as_judged
+from . import costs, factors, optimum, plan
+from .parts import Part, parts_of
+from .phrases import sentences, show_design
+
+TITLES = {
+    "plan_inspections": "Inspection plan",
+    "optimize": "Optimum",
+    "calibrate": "Calibrated factors",
+    "expected_cost": "Expected cost",
+}
+_WORDING = {
+    "plan_inspections": plan,
+    "optimize": optimum,
+    "calibrate": factors,
+    "expected_cost": costs,
+}
+
+
+def with_decisions(verdict: Verdict, result: xr.Dataset) -> Verdict:
+    """The verdict says what it is not about, and each decision follows its facts."""
+    parts = parts_of(result)
+    facts = [(TITLES[table], decision_sentence(table, x, result)) for table, x in parts.items()]
+    return replace(
+        verdict,
+        headline=sentences(verdict.headline, _scope(parts, result)),
+        facts=verdict.facts + _model_runs(result) + facts,
+    )
+
+
+def decision_sentence(table: str, part: Part, result: xr.Dataset) -> str:
+    if part.data is None:
+        return f"There is no result. {part.failure}"
+    return str(_WORDING[table].sentence(part.data, part.asked, as_judged(result)))
+
+
+def decision_table(table: str, part: Part, result: xr.Dataset, most: int) -> TextTable | None:
+    """At most so many cells, if the sentence cannot tell of them all."""
+    return None if part.data is None else _WORDING[table].table(part.data, result, most)
+
+
+def _scope(parts: dict[str, Part], result: xr.Dataset) -> str:
+    scopes = []
+    for table, what, other in (
+        ("optimize", "design", "the optimum"),
+        ("calibrate", "factors", "the calibrated ones"),
+    ):
+        if part := parts.get(table):
+            stated = show_design(result, part.asked["stated"])
+            scopes.append(f"This is for the {what} as stated ({stated}), not for {other}.")
+    if "plan_inspections" in parts:
+        scopes.append("This is without the planned inspections.")
+    return sentences(*scopes)
+
+
+def _model_runs(result: xr.Dataset) -> list[Fact]:
+    if "model_runs" not in result.attrs or "active_learning" not in labels(result, "method"):
+        return []
+    text = f"{result.attrs['model_runs']:,} in all, for active learning"
+    return [("Model runs", text + "; the other methods ran it too" * (result.sizes["method"] > 1))]

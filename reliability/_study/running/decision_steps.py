@@ -1,0 +1,101 @@
+"""A study's inspection plan, optimum, calibration and expected cost: checked first, run last."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from ..._errors import BetasurfError, BetasurfWarning, InputError
+from ..._execution.pool import checking_only
+from ..._files.atomic import WriteError
+from ..._judging.decisions.parts import PREFIXES, Part, with_part
+from ..._user_model.messages import show_error
+from ..reading.document import PlacedError
+from ..reading.study import Study, first_named
+from ..reading.warning_notes import noting_warnings
+
+# Given the methods' result, and the keywords seed, n_jobs and progress.
+Compute = Callable[..., xr.Dataset]
+
+
+@dataclass(frozen=True)
+class Step:
+    """`asked` is what the report needs of the table. One that `samples` runs the model itself."""
+
+    table: str
+    compute: Compute
+    asked: dict[str, Any]
+    samples: bool
+
+    def added_to(
+        self, result: xr.Dataset, study: Study, notes: list[str], **execution: Any
+    ) -> xr.Dataset:
+        """A decision that fails is recorded as such, since the methods' work is worth keeping."""
+        with noting_warnings(notes, f"[{self.table}] "):
+            try:
+                with study.sources.running():
+                    found = self.compute(result, **execution)
+                return with_part(result, self.table, Part(found, self.asked))
+            except WriteError:
+                raise
+            except Exception as error:
+                failure = str(error) if isinstance(error, BetasurfError) else show_error(error)
+                warnings.warn(f"There is no result. {failure}", BetasurfWarning, stacklevel=2)
+        return with_part(result, self.table, Part(None, self.asked, failure or "It was refused."))
+
+
+def decision_steps(study: Study) -> list[Step]:
+    """Those that the study asks for. Any error that the file can show is raised now."""
+    if not study.decisions.specs:
+        return []
+    from .decision_calls import STEPS
+
+    steps = []
+    for table, spec in study.decisions.specs.items():
+        _refuse_taken_names(study, table)
+        try:
+            step = STEPS[table](study, spec)
+            if table != "expected_cost":
+                # The run itself gives the warnings.
+                with warnings.catch_warnings(action="ignore"), checking_only():
+                    step.compute(xr.Dataset(), seed=0, n_jobs=1, progress=False)
+        except PlacedError:
+            raise
+        except InputError as error:
+            raise _placed(study, table, str(error)) from error
+        if study.frugal and step.samples:
+            warn_of_runs(table)
+        steps.append(step)
+    return steps
+
+
+def warn_of_runs(table: str) -> None:
+    message = (
+        f"[{table}] uses no surrogate. It runs the model itself, many thousands of times, which "
+        "may take far longer than the study's methods."
+    )
+    warnings.warn(message, BetasurfWarning, stacklevel=2)
+
+
+def _refuse_taken_names(study: Study, table: str) -> None:
+    prefix = PREFIXES[table]
+    for name in (*study.sweeps.dims, *study.sweeps.shown):
+        if name.startswith(prefix) or name == table:
+            raise study.document.error(
+                ("axes", name) if name in study.spec.axes else ("table",),
+                f"With [{table}], the result keeps the names that start with '{prefix}' for its "
+                f"own use. Rename '{name}'.",
+            )
+
+
+def _placed(study: Study, table: str, message: str) -> PlacedError:
+    """The error at the key or the parameter that its first sentence names."""
+    data, first = study.document.data[table], message.split(". ")[0]
+    if key := first_named(first, data):
+        inner = first_named(first, data[key[0]]) if isinstance(data[key[0]], dict) else []
+        return study.document.error((table, *key, *inner), message)
+    if parameter := first_named(first, data.get("bounds", ())):
+        return study.document.error((table, "bounds", *parameter), message)
+    return study.document.error((table,), message)
