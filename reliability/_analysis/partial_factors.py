@@ -33,6 +33,7 @@ def partial_factors(
     resistance. An input is a load if g falls as the input grows in size at the design point, so a
     negative moment can be one; `partial_factor_role` says which. The factor belongs to the cell's
     own β. It is NaN for a system, a field, a Conditional, and an input that does not change g.
+    To find one set of factors for many cells, use `calibrate`.
 
     Parameters
     ----------

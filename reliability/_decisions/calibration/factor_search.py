@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..._types import Array, Mask
 # From the factors, and whether slopes are wanted: each √weight · (β − target), and its slopes.
 Misfit: TypeAlias = Callable[[Array, bool], tuple[Array, Array]]
 
-_FURTHER_STARTS = 3
+_MOST_STARTS, _MOST_PLACES = 4, 40
 # Changes of the weighted mean square of β − target that mean nothing: absolute, and relative.
 _NO_GAIN, _NO_SHARE = 1e-9, 1e-4
 _AT_BOUND = 1e-6
@@ -45,17 +46,22 @@ class FactorSearch:
         if not self._free.any():
             return Found(self._low, ["ok"] * len(self._low))
         best, least, converged = None, np.inf, False
-        for start in self._starts() if near is None else [self._place(near)]:
-            if np.isfinite(self._at(start)[0]).all():
-                place, finished = self._descend(start)
-                if _is_gain(least, squares := self._squares(place)):
-                    best, least, converged = place, squares, finished
+        places = self._places() if near is None else [self._place(near)]
+        starts = (place for place in places if self._squares(place) < np.inf)
+        for start in islice(starts, min(2 * len(self._start), _MOST_STARTS)):
+            place, finished = self._descend(start)
+            if _is_gain(least, squares := self._squares(place)):
+                best, least, converged = place, squares, finished
             if least < _NO_GAIN:
                 break
         if best is None:
             return None
-        if self._has_stalled(best):
-            best, converged = self._past_kink(best)
+        # A design that is rounded to whole sizes has no slopes, and may still be improved.
+        if least > _NO_GAIN and self._idle(best).any():
+            best, converged = self._without_slopes(best, 0.2)
+        # A rule that takes the worst of several combinations has kinks, where descents stall.
+        elif self._has_stalled(best):
+            best, converged = self._without_slopes(best, 0.02)
         loose = self._undetermined(best)
         if loose.any():
             # Of the equally good factors, those nearest to the start.
@@ -85,9 +91,9 @@ class FactorSearch:
         factors[self._free] = np.select([place <= 0, place >= 1], ends, inner)
         return factors
 
-    def _starts(self) -> list[Array]:
+    def _places(self) -> list[Array]:
         steps = np.sqrt(np.arange(2, len(self._start) + 2) + 0.1)
-        spread = (0.05 + 0.9 * ((0.5 + k * steps) % 1) for k in range(1, _FURTHER_STARTS + 1))
+        spread = (0.02 + 0.96 * ((0.5 + k * steps) % 1) for k in range(1, _MOST_PLACES))
         return [self._start.clip(1e-3, 1 - 1e-3), *spread]
 
     def _at(self, place: Array) -> tuple[Array, Array]:
@@ -125,9 +131,8 @@ class FactorSearch:
         )
         return _is_gain(self._squares(place), 2 * step.cost)
 
-    def _past_kink(self, start: Array) -> tuple[Array, bool]:
-        """A rule that takes the worst of several combinations has kinks, where descents stall."""
-        inwards = np.diag(np.where(start < 0.5, 0.02, -0.02))
+    def _without_slopes(self, start: Array, reach: float) -> tuple[Array, bool]:
+        inwards = np.diag(np.where(start < 0.5, reach, -reach))
         fit = optimize.minimize(
             lambda place: _sum_of_squares(self._misfit(self._factors(place), False)[0]),
             start,
@@ -142,12 +147,14 @@ class FactorSearch:
         )
         return fit.x, bool(fit.success)
 
+    def _idle(self, place: Array) -> Mask:
+        lengths = np.linalg.norm(self._at(place)[1], axis=0)
+        return np.asarray(lengths < _NO_EFFECT * np.where(self._logs, self._width, 1).clip(max=1))
+
     def _undetermined(self, place: Array) -> Mask:
         """The factors that can change, alone or together, without changing any β."""
         residuals, slopes = self._at(place)
-        lengths = np.linalg.norm(slopes, axis=0)
-        idle = lengths < _NO_EFFECT * np.minimum(np.where(self._logs, self._width, 1), 1)
-        directions = slopes / np.where(idle, np.inf, lengths)
+        directions = slopes / np.where(self._idle(place), np.inf, np.linalg.norm(slopes, axis=0))
         outwards = np.where(place < 0.5, 1, -1) * (residuals @ directions)
         held = (np.minimum(place, 1 - place) < _AT_BOUND) & (outwards > _NO_EFFECT)
         squares, vectors = np.linalg.eigh(directions[:, ~held].T @ directions[:, ~held])

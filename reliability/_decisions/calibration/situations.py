@@ -38,7 +38,9 @@ def read_situations(
     table = xr.Dataset({"place": place, "weight": _weights(weights, place), "beta_target": target})
     table = xr.broadcast(table)[0].transpose(*place.dims, ...)
     total = table["weight"].sum([dim for dim in table["place"].dims if dim not in apart])
-    require(total > 0, total, "Some situation needs a weight above zero")
+    if not total.all():
+        where = f" for each value of {', '.join(apart)}" * bool(apart)
+        raise InputError(f"All weights are zero. Give some situation a weight{where}.")
     return table.assign(weight=table["weight"] / total), apart
 
 
