@@ -9,10 +9,11 @@ import hashlib
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from types import CodeType
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
-_SCOPES: dict[str, Literal["global", "closure", "local"]] = {
+_SCOPES = {
     "LOAD_GLOBAL": "global",
     "LOAD_NAME": "global",
     "LOAD_FROM_DICT_OR_GLOBALS": "global",
@@ -25,6 +26,8 @@ _CONSTANTS = ("LOAD_CONST", "LOAD_SMALL_INT", "RETURN_CONST", "KW_NAMES")
 _FILLERS = ("NOP", "EXTENDED_ARG", "PRECALL", "PUSH_NULL")
 _ADDERS = ("append", "extend", "add")
 _APPENDING = ("a", "ab", "at")
+# The line and column at which an expression starts and ends; empty if Python has not kept them.
+Span = tuple[tuple[int, int], ...]
 
 
 class Use(NamedTuple):
@@ -40,7 +43,7 @@ class Use(NamedTuple):
 
 @dataclass(frozen=True)
 class Behaviour:
-    """`digest` ignores the name, layout, comments and docstring, and the texts themselves.
+    """`digest` ignores the name, layout, comments and docstring, and leaves the `texts` apart.
 
     `read` holds every attribute and text that is used other than idly.
     """
@@ -48,7 +51,7 @@ class Behaviour:
     digest: bytes
     texts: tuple[str, ...]
     uses: tuple[Use, ...]
-    read: frozenset[Any]
+    read: frozenset[str]
     imports: tuple[tuple[str, int, tuple[str, ...]], ...]
 
 
@@ -57,54 +60,43 @@ def behaviour(code: CodeType) -> Behaviour:
     """That of a function, with the functions and comprehensions inside it."""
     steps = [x for x in dis.get_instructions(code) if x.opname not in _FILLERS]
     inner = [behaviour(x) for x in code.co_consts if isinstance(x, CodeType)]
-    quiet, added_to = _idle_steps(steps)
-    uses, idle = [], set(quiet)
+    idle, uses = set[int](), []
+    quiet, increased, extended = _idle_steps(steps)
     for start, stop, scope, names in _chains(steps):
-        if start in added_to and names[-1] in _ADDERS:
-            names = names[:-1]
-        uses.append(Use(scope, names, start in quiet or start in added_to))
-        idle |= set(range(start, stop)) if uses[-1].idle else set()
-    busy = [x for i, x in enumerate(steps) if i not in idle]
-    texts = [text for x in busy if x.opname in _CONSTANTS for text in _texts_in(_constant(code, x))]
+        extends = (start, stop) in extended
+        uses.append(
+            Use(scope, names[: -1 if extends else None], extends or start in quiet | increased)
+        )
+        idle.update(range(start, stop) if uses[-1].idle else ())
+    uses += [use for one in inner for use in one.uses if use.scope != "local"]
+    # A variable that inner functions share is still this function's own.
+    own = [use.scope == "closure" and use.names[0] not in code.co_freevars for use in uses]
+    uses = [use._replace(scope="local") if x else use for use, x in zip(uses, own, strict=True)]
+    texts = [_texts_in(_constant(code, x)) if x.opname in _CONSTANTS else [] for x in steps]
+    busy = set(range(len(steps))) - idle - quiet
+    read = {steps[i].argval for i in busy if steps[i].opname in _ATTRIBUTES}
     imports = [
         (x.argval, steps[i - 2].argval, steps[i - 1].argval or ())
         for i, x in enumerate(steps)
         if x.opname == "IMPORT_NAME"
     ]
-    # An inner function's own variables are of no concern here, and its others may be arguments.
-    uses += [
-        use._replace(scope="local") if use.names[0] in code.co_cellvars and is_free else use
-        for one in inner
-        for use in one.uses
-        if (is_free := use.scope == "closure") or use.scope == "global"
-    ]
-    uses = [
-        use._replace(scope="local")
-        if use.scope == "closure" and use.names[0] not in code.co_freevars
-        else use
-        for use in uses
-    ]
-    read = {x.argval for x in busy if x.opname in _ATTRIBUTES}
     return Behaviour(
-        _digest(code, steps, idle, inner),
-        (*texts, *(text for one in inner for text in one.texts)),
+        _digest(code, steps, inner),
+        tuple(chain(*texts, *(one.texts for one in inner))),
         tuple(dict.fromkeys(uses)),
-        frozenset(read).union(texts, *(one.read for one in inner)),
-        (*imports, *(x for one in inner for x in one.imports)),
+        frozenset(chain(read, *(texts[i] for i in busy), *(one.read for one in inner))),
+        tuple(chain(imports, *(one.imports for one in inner))),
     )
 
 
-def _digest(
-    code: CodeType, steps: Sequence[dis.Instruction], idle: set[int], inner: Sequence[Behaviour]
-) -> bytes:
+def _digest(code: CodeType, steps: Sequence[dis.Instruction], inner: Sequence[Behaviour]) -> bytes:
     place = functools.partial(bisect_left, [x.offset for x in steps])
     rows: list[Any] = [code.co_argcount, code.co_kwonlyargcount, code.co_varnames]
-    for i, x in enumerate(steps):
+    for x in steps:
         if x.opcode in dis.hasjrel:
             rows.append((x.opname, place(x.argval)))
         elif x.opname in _CONSTANTS:
-            value = _constant(code, x)
-            rows.append((x.opname, "" if i in idle and type(value) is str else _shown(value)))
+            rows.append((x.opname, _shown(_constant(code, x))))
         else:
             rows.append((x.opname, x.argrepr or x.arg))
     handlers = dis.Bytecode(code).exception_entries  # type: ignore[attr-defined]
@@ -162,34 +154,54 @@ def _is_lookup(step: dis.Instruction) -> bool:
     return step.opname == "BINARY_SUBSCR" or (step.opname, step.argrepr) == ("BINARY_OP", "[]")
 
 
-def _idle_steps(steps: Sequence[dis.Instruction]) -> tuple[set[int], set[int]]:
-    """The steps of ``sleep(...)`` and ``open(..., "a")``; the first of each ``x += ...`` or
-    ``x.append(...)``. A step belongs to an expression if its place in the source does.
+def _idle_steps(
+    steps: Sequence[dis.Instruction],
+) -> tuple[set[int], set[int], set[tuple[int, int]]]:
+    """The steps that cannot bear on a result, found by their places in the source.
+
+    They are all those of ``sleep(...)`` and ``open(..., "a")``, the first of each ``x += ...``, and
+    the start and stop of each ``x.append`` that is called.
     """
     spans = list(map(_span, steps))
-    quiet, added_to = set(), set()
-    for i, step in enumerate(steps):
-        adds = (step.opname, step.argrepr) == ("BINARY_OP", "+=")
-        if not (adds or step.opname in ("CALL", "CALL_KW")) or not (whole := spans[i]):
+    quiet, increased, extended = set[int](), set[int](), set[tuple[int, int]]()
+    for i, (step, whole) in enumerate(zip(steps, spans, strict=True)):
+        increases = (step.opname, step.argrepr) == ("BINARY_OP", "+=")
+        if not whole or not (increases or step.opname in ("CALL", "CALL_KW")):
             continue
         first = i
-        while first and (span := spans[first - 1]) and whole[0] <= span[0] and span[1] <= whole[1]:
+        while first and _is_within(spans[first - 1], whole):
             first -= 1
-        leading = [j for j in range(first, i) if (span := spans[j]) and span[0] == whole[0]]
+        parts = [j for j in range(first, i) if spans[j] != whole]
+        leading = [j for j in parts if spans[j][0] == whole[0]]
         if leading[:1] != [first]:
             continue
-        called = steps[leading[-1]]
-        name = called.argval if called.opname in (*_ATTRIBUTES, *_SCOPES) else None
-        arguments = [x.argval for x in steps[leading[-1] + 1 : i] if x.opname == "LOAD_CONST"]
-        if adds or (name in _ADDERS and called.opname in _ATTRIBUTES):
-            added_to.add(first)
-        elif name == "sleep" or (name == "open" and any(x in _APPENDING for x in arguments)):
-            quiet.update(range(first, i))
-    return quiet, added_to
+        called = leading[-1]
+        is_method = steps[called].opname in _ATTRIBUTES
+        name = steps[called].argval if is_method or steps[called].opname in _SCOPES else None
+        if increases:
+            increased.add(first)
+        elif is_method and name in _ADDERS:
+            extended.add((first, called + 1))
+        elif name in ("sleep", "open"):
+            later = [j for j in parts if j > called]
+            arguments = [
+                steps[j].argval if steps[j].opname == "LOAD_CONST" else None
+                for j in later
+                if not any(k > j and _is_within(spans[j], spans[k]) for k in later)
+            ]
+            # The mode is the first argument of a path's method, and the second of the function.
+            mode = arguments[0 if is_method else 1 :][:1]
+            if name == "sleep" or any(x in _APPENDING for x in mode):
+                quiet.update(range(first, i))
+    return quiet, increased, extended
 
 
-def _span(step: dis.Instruction) -> tuple[tuple[int, int], tuple[int, int]] | None:
+def _span(step: dis.Instruction) -> Span:
     at: Any = step.positions
     if at is None or None in at:
-        return None
+        return ()
     return (at.lineno, at.col_offset), (at.end_lineno, at.end_col_offset)
+
+
+def _is_within(span: Span, whole: Span) -> bool:
+    return bool(span) and whole[0] <= span[0] and span[1] <= whole[1]

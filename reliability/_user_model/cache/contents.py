@@ -21,16 +21,18 @@ import numpy as np
 from ..derived import Derived
 from .libraries import OWN_PACKAGE, is_library, package_of
 
-# Modules whose objects only coordinate or report: locks, loggers, progress bars and the like.
+# Classes and modules whose objects only coordinate or report: locks, loggers, progress bars and the like.
 _BYSTANDERS = (
-    *("_thread", "threading", "_queue", "queue", "logging", "tqdm", "rich", "filelock"),
-    *("multiprocessing.synchronize", "concurrent.futures", "_abc", "typing", "_contextvars"),
+    *("_thread.lock", "_thread.RLock", "threading", "multiprocessing.synchronize", "filelock"),
+    *("_queue", "queue", "concurrent.futures.thread", "concurrent.futures.process"),
+    *("logging", "tqdm", "rich", "_abc", "typing"),
 )
 # Attributes that describe a function to betasurf or to a reader, and that no run depends on.
 _DESCRIPTIONS = {
     *("glossary", "check_inputs", "check_approximation", "__signature__", "__doc__"),
     *("__module__", "__name__", "__qualname__", "__annotations__", "__slotnames__"),
 }
+_MADE_AT_RUN_TIME = 1 << 9
 
 
 class OpaqueError(Exception):
@@ -38,9 +40,9 @@ class OpaqueError(Exception):
 
 
 def is_bystander(value: object) -> bool:
-    module = f"{type(value).__module__}."
+    kind = f"{type(value).__module__}.{type(value).__name__}."
     return (
-        module.startswith(tuple(f"{name}." for name in _BYSTANDERS))
+        kind.startswith(tuple(f"{name}." for name in _BYSTANDERS))
         or (isinstance(value, io.IOBase) and (value.closed or not value.readable()))
         # Every SciPy distribution refers to NumPy's global generator.
         or value is np.random.mtrand._rand
@@ -69,6 +71,9 @@ def members(holder: type | ModuleType) -> dict[str, Any]:
 
 
 def is_users_class(kind: type) -> bool:
+    # A class that `exec` or `make_dataclass` has made may claim one of these modules.
+    if kind.__module__ in ("builtins", "abc", "types") and kind.__flags__ & _MADE_AT_RUN_TIME:
+        return getattr(sys.modules[kind.__module__], kind.__name__, None) is not kind
     return not is_library(sys.modules.get(kind.__module__))
 
 
@@ -94,6 +99,12 @@ def library_state(value: Any) -> Any:
         return value.func
     if name.startswith("multiprocessing.sharedctypes.Synchronized"):
         return bytes(value.get_obj())
+    if name == "_thread._local":
+        return dict(vars(value))
+    if name == "_contextvars.ContextVar":
+        return value.get(None)
+    if name == "numpy.ufunc" and value.__name__.endswith("(vectorized)"):
+        raise OpaqueError("a function from np.frompyfunc")
     if name == "itertools.count":
         return repr(value)
     if package_of(name) == "numba" and hasattr(value, "py_func"):
@@ -110,7 +121,8 @@ def _as_pickle_sees_it(value: Any) -> Any:
         reduce = copyreg.dispatch_table.get(type(value))
         parts = reduce(value) if reduce else value.__reduce_ex__(4)
         if isinstance(parts, str):
-            return parts
+            # It is known by its name, as a compiled function is.
+            return parts, sys.modules.get(getattr(value, "__module__", ""))
         return [list(x) if isinstance(x, Iterator) else x for x in parts]
     except Exception as error:
         raise OpaqueError(f"a {type(value).__name__}") from error

@@ -21,7 +21,15 @@ from ..._execution.reads import file_digest, unobserved
 from ..formula import Formula
 from .bytecode import Behaviour, Use, behaviour
 from .contents import OpaqueError, attributes, is_bystander, is_users_class, library_state, members
-from .libraries import OWN_PACKAGE, is_library, is_neutral, is_users_code, package_of, release
+from .libraries import (
+    OWN_PACKAGE,
+    is_compiled,
+    is_library,
+    is_neutral,
+    is_users_code,
+    package_of,
+    release,
+)
 
 _ATOMS = (type(None), bool, int, float, complex, bytes, range, slice, type(...))
 # What a count of calls, or the name of a log, is kept in.
@@ -89,6 +97,7 @@ class _Walk:
         if type(value) in _ATOMS:
             return repr(value).encode()
         if type(value) is str or isinstance(value, PurePath):
+            self.found.texts.add(str(value))
             return self._text(str(value))
         if id(value) not in self._seen:
             self._seen[id(value)] = (_digest("circle", _name(value)), value)
@@ -119,7 +128,6 @@ class _Walk:
         return self._object(value)
 
     def _text(self, text: str) -> bytes:
-        self.found.texts.add(text)
         folder = self.found.folder
         # A project that has moved as a whole is the same project.
         if folder and f"{text}{os.sep}".startswith(folder + os.sep):
@@ -159,14 +167,15 @@ class _Walk:
     def _module(self, module: ModuleType) -> object:
         if is_library(module):
             return self._library(module.__name__, module.__name__)
-        file = vars(module).get("__file__") or ".py"
-        if not file.endswith((".py", ".pyc")):
-            return file_digest(file)
+        if is_compiled(module):
+            return file_digest(str(module.__file__))
         return self._items(module, members(module), named=True)
 
     def _class(self, kind: type) -> object:
         if not is_users_class(kind):
             return self._library(kind.__module__, kind.__qualname__)
+        if is_compiled(module := sys.modules.get(kind.__module__)):
+            return self.of(module), kind.__qualname__
         defined = members(kind)
         methods = {name: x for name, x in defined.items() if isinstance(x, FunctionType)}
         for code in (method.__code__ for method in methods.values()):
@@ -199,7 +208,10 @@ class _Walk:
         if is_users_class(kind):
             state.append(_digest(self._items(value, attributes(value), named=True)))
         bases = (x for x in kind.__mro__ if not is_users_class(x))
-        if any(x is not object and x.__module__ not in ("abc", "typing") for x in bases):
+        has_hidden_state = any(
+            x is not object and x.__module__ not in ("abc", "typing") for x in bases
+        )
+        if has_hidden_state or is_compiled(sys.modules.get(kind.__module__)):
             try:
                 state.append(self.of(library_state(value)))
             except OpaqueError as error:
@@ -221,6 +233,7 @@ class _Walk:
             self.found.folder = self.found.folder or str(Path(file).absolute().parent)
         does = behaviour(code)
         self._read |= does.read
+        self.found.texts |= does.read.intersection(does.texts)
         own = _digest(does.digest, list(map(self._text, does.texts)))
         self._note(f"the code of {function.__name__}", own)
         positional = reversed(code.co_varnames[: code.co_argcount])
@@ -292,7 +305,10 @@ class _Walk:
         names = {name for use in does.uses for name in use.names} | does.read
         if names.isdisjoint(("environ", "getenv")):
             return None
-        texts: Iterable[str] = (*does.texts, *(x for x in used.values() if type(x) is str))
+        texts: Iterable[str] = (
+            *(x for x in does.texts if x in does.read),
+            *(x for x in used.values() if type(x) is str),
+        )
         named = [x for x in texts if re.fullmatch(r"\w+", x) and x in os.environ]
         return [self._named(f"the environment variable {x}", os.environ[x]) for x in named]
 
@@ -301,8 +317,8 @@ def _is_followed(value: object) -> bool:
     """Whether this is a module in which each member counts on its own."""
     if not isinstance(value, ModuleType):
         return False
-    is_source = (vars(value).get("__file__") or ".py").endswith(".py")
-    return package_of(value.__name__) == OWN_PACKAGE or (is_source and not is_library(value))
+    is_source = not is_compiled(value) and not is_library(value)
+    return is_source or package_of(value.__name__) == OWN_PACKAGE
 
 
 def _name(value: object) -> str:

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import sys
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from types import ModuleType
 
@@ -32,6 +33,10 @@ def is_library(module: ModuleType | None) -> bool:
         module.__name__ in sys.builtin_module_names
         or ("." in module.__name__ and is_library(sys.modules.get(package_of(module.__name__))))
     )
+
+
+def is_compiled(module: ModuleType | None) -> bool:
+    return str(getattr(module, "__dict__", {}).get("__file__")).endswith(tuple(EXTENSION_SUFFIXES))
 
 
 def is_neutral(module_name: object) -> bool:

@@ -113,7 +113,7 @@ def test_a_stopped_process_is_resumed(case, stop, jobs, changes, target):
     with start(*case.arguments, "--jobs", jobs) as process:
         try:
             wait_until((case.folder / "hanging").exists)
-            wait_until(lambda: case.journals()[0].stat().st_size)
+            wait_until(lambda: b"NUMPY" in case.journals()[0].read_bytes())
             workers = psutil.Process(process.pid).children(recursive=True)
             assert jobs == 1 or len(workers) >= jobs
             assert "Another run is writing" in refusal(command(*case.arguments, "--fresh"))
@@ -191,6 +191,19 @@ def test_a_file_that_only_workers_read_counts_too(case):
     assert case.finish() == 1
 
 
+def test_runs_from_a_cache_still_tell_the_checkpoint_which_files_matter(case):
+    case.write(
+        {"seed = 1\n": 'seed = 1\ncache = "runs.sqlite"\n'}, OPTIONS.replace("400_000", "2000")
+    )
+    failures = []
+    for shift, more in [("0", []), ("0", ["--fresh"]), ("1", [])]:
+        (case.folder / "shift.txt").write_text(shift)
+        assert case.run(*more).status == 0
+        assert bool(case.calls) != bool(more)
+        failures.append(bs.load(case.out / "result.nc").pf.sel(method="monte_carlo").sum())
+    assert failures[0] == failures[1] < failures[2]
+
+
 def test_fresh_ignores_the_checkpoint(case):
     case.interrupt()
     assert case.finish("--fresh") == 1
@@ -218,7 +231,7 @@ def test_a_first_run_that_fails_leaves_only_work_worth_keeping(case, monkeypatch
 
 
 def flipped(data):
-    middle = len(data) // 2
+    middle = data.index(b"NUMPY") + 125  # In the first array of a task.
     return data[:middle] + bytes([data[middle] ^ 1]) + data[middle + 1 :]
 
 
@@ -272,9 +285,11 @@ def test_a_checkpoint_that_cannot_grow(case):
         capture_output=True,
         text=True,
         env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (6000, 6000)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (8192, 8192)),
     )
     assert done.returncode == 2
-    assert re.fullmatch(r"Error: Cannot write \S+journal: File too large.*\n", done.stderr)
+    assert re.fullmatch(
+        r"Error: Cannot write the checkpoint \S+journal: .* is kept.*\n", done.stderr
+    )
     assert contents(case.out) == earlier
     assert 0 < case.finish() < 1
