@@ -14,11 +14,11 @@ from .._algorithms.sampling.stopping_rule import StoppingRule
 from .._algorithms.time_and_evidence.bayesian_updating import (
     INPUT,
     Posterior,
-    condition_cell,
     condition_group,
 )
 from .._algorithms.time_and_evidence.field_readings import as_ridges
 from .._algorithms.time_and_evidence.input_moments import Wanted
+from .._algorithms.time_and_evidence.posterior_cells import condition_cell
 from .._algorithms.time_and_evidence.posterior_lines import condition_block
 from .._algorithms.time_and_evidence.prior_conflict import CONFLICT_BELOW
 from .._execution.pool import Pool, open_pool

@@ -106,7 +106,7 @@ class BoundEvidence:
             (*survivals,),
             (*inspections,),
             (*stated,),
-            frozenset(informed),
+            {name: i for i, name in enumerate(self.space.names) if name in informed},
         )
 
     @staticmethod

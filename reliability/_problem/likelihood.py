@@ -151,8 +151,8 @@ class JointLikelihood:
     survivals: tuple[Survived, ...]
     inspections: tuple[Inspected, ...] = ()
     stated: tuple[Stated, ...] = ()
-    # The variables that the evidence tells something about.
-    informed: frozenset[str] = frozenset()
+    # The variables that the evidence tells something about, with their positions in u.
+    informed: Mapping[str, int] = field(default_factory=dict)
     # Whether each reading is known to be a function of one direction.
     is_of_ridges: bool = False
 

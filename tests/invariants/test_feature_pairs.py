@@ -19,7 +19,7 @@ import betasurf as bs
 
 pytestmark = pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
 
-EVIDENCE = {"measurement", "proof_load", "survival"}
+EVIDENCE = {"measurement", "proof_load", "survival", "inspection", "likelihood"}
 SYSTEMS = {
     "series": "series",
     "parallel": "parallel",
@@ -27,9 +27,18 @@ SYSTEMS = {
     "at_least": {"at_least": 2},
 }
 # These meet every method in every pair. The others do alone, and take turns in their pairs.
-CORE = {"series", "parallel", "correlation", "copula", "discrete", "renewed", *EVIDENCE}
+CORE = {"series", "parallel", "correlation", "copula", "discrete", "renewed"}
+CORE |= {"measurement", "proof_load", "survival"}
 FEATURES = sorted(CORE | {*SYSTEMS, "formula", "one_run", "process", "workers"})
-FEATURES += ["conditional", "field", "fractile", "maximum", "predictive"]
+FEATURES += [
+    "conditional",
+    "field",
+    "fractile",
+    "maximum",
+    "predictive",
+    "inspection",
+    "likelihood",
+]
 # A process cannot be correlated with a lasting input, which `test_lifetime_processes.py` holds.
 ALTERNATIVES = [{*SYSTEMS}, {"correlation", "copula", "process"}, {"renewed", "process"}]
 PAIRS = [
@@ -95,6 +104,10 @@ def stated(features):
         "measurement": bs.Measurement("R", 7.5, 1),
         "proof_load": bs.ProofLoad({"S": 6.2, "time": 1}),
         "survival": bs.Survival(1, renewed=renewed),
+        "inspection": bs.Inspection(
+            lambda R, time: 9 - R + 0.1 * time, N(1.5, 1), True, {"time": 2}
+        ),
+        "likelihood": bs.Likelihood(lambda R: 1000 - abs(R - 7)),
     }
     found = [item for name, item in evidence.items() if name in features]
     return bs.Problem(limit_state, inputs, **joined), renewed, found
@@ -165,6 +178,10 @@ def simulated(features, cumulative):
     time, weights = np.arange(1, YEARS + 1)[:, None], np.ones(SAMPLES)
     if "measurement" in features:
         weights *= np.exp(-((R - 7.5) ** 2) / 2)
+    if "inspection" in features:
+        weights *= special.ndtr(9.2 - R - 1.5)
+    if "likelihood" in features:
+        weights *= np.exp(-abs(R - 7))
     if "proof_load" in features:
         weights *= ~fails(np.array([[6.2]]), time[:1])
     if "survival" in features:

@@ -1,31 +1,28 @@
 """p_f given evidence: tempered Markov chains (Ching and Chen 2007), then importance sampling."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from ..._execution.streams import Purpose, stream
-from ..._problem.likelihood import JointLikelihood
-from ..._problem.mode_scales import in_common_units
+from ..._problem.likelihood import JointLikelihood, log_product
 from ..._problem.space import Space
 from ..._status import Status
 from ..._types import Array, Fields
 from ..._user_model.raised import has_raised
 from ..batching.shared_samples import Tiled
-from ..rare_events.adaptive_importance_sampling import explore, refine, sample_adaptively
-from ..rare_events.checked_splitting import split_and_check
+from ..rare_events.adaptive_importance_sampling import refine
 from ..rare_events.gaussian_mixture import Mixture
 from ..rare_events.markov_chains import Particles, Target
-from ..sampler_choice.single_cell import cell_margin, centres_of, guarded_search
-from ..sampling.confidence_intervals import add_weights, ratio_fields, unseen_bound, weighted_fields
+from ..sampling.confidence_intervals import add_weights, ratio_fields, unseen_bound
 from ..sampling.stopping_rule import StoppingRule
 from .field_readings import subspace_frame
 from .input_moments import Sampler, Wanted, summarise
+from .minor_peaks import SLIGHT, thinned, with_peaks
 from .posterior_frame import Frame
-from .tempering import everywhere, posterior_points
+from .tempering import everywhere, flattened_points, posterior_points
 
 _ROUND = 8192
 # Fewer samples are shared where lines can take over, as they can in a frame.
@@ -45,6 +42,8 @@ class Posterior:
     log_evidence: float
     evidence_cov: float
     frame: Frame | None = None
+    # See `flattened_points`.
+    flattened: Array = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def popped(cls, fields: Fields) -> Self:
@@ -52,7 +51,7 @@ class Posterior:
         rows, basis = fields.pop("frame"), fields.pop("basis")
         frame = Frame(rows[0], rows[1:], basis if len(basis) else None) if len(rows) else None
         log_evidence, evidence_cov = fields.pop("evidence")
-        return cls(fields.pop("points"), log_evidence, evidence_cov, frame)
+        return cls(fields.pop("points"), log_evidence, evidence_cov, frame, fields.pop("flattened"))
 
     def target(
         self,
@@ -98,6 +97,10 @@ def condition_group(
     """
     rng = stream(rule.seed, Purpose.POSTERIOR)
     proposal, frame, points, plausible = _proposal(likelihood, rule.seed, rng)
+    flattened = points[:, :0]
+    if isinstance(proposal, Mixture):
+        flattened = flattened_points(likelihood, rng)
+        proposal = with_peaks(proposal, flattened, rng)
     shape = (space.entry_count, *space.shape)
     failed, everything = np.zeros((3, *shape)), np.zeros((3,) + (1,) * len(shape))
     nans, errors = np.zeros((2, *shape), dtype=np.int64)
@@ -111,7 +114,10 @@ def condition_group(
     while proposal and samples < budget:
         u = proposal.sample(rng, _ROUND)
         log_weights = proposal.log_weights(u)
-        weights = np.exp(log_weights + likelihood(u, rng, "raise") - log_scale)
+        weights = np.exp(log_weights + likelihood(u, rng) - log_scale)
+        if likelihood.others:
+            _refuse_nan(likelihood, u, log_weights, weights)
+            weights = thinned(weights, rng)
         if unfitted:
             observed += np.exp(log_weights + likelihood.of_observations(u) - log_scale).sum()
         u, weights, samples = u[:, weights > 0], weights[weights > 0], samples + _ROUND
@@ -147,10 +153,18 @@ def condition_group(
         "error_count": errors,
         "evidence_p_value": np.full(shape, plausible),
         "points": points,
+        "flattened": flattened,
         "frame": np.vstack([frame.mean, frame.root]) if frame else np.empty(0),
         "basis": np.empty(0) if frame is None or frame.basis is None else frame.basis,
         "evidence": np.array([log_evidence, evidence_cov]),
     }
+
+
+def _refuse_nan(likelihood: JointLikelihood, u: Array, log_weights: Array, weights: Array) -> None:
+    """At points that were ruled out, unless the prior makes them slight beside the posterior's."""
+    typical = np.average(log_weights, weights=weights) if weights.any() else -np.inf
+    if (doubted := (weights == 0) & (log_weights > typical + np.log(SLIGHT))).any():
+        log_product(likelihood.others, u[:, doubted], "raise")
 
 
 def _of_inputs(
@@ -173,61 +187,7 @@ def _of_inputs(
         inputs = {
             name: mode
             for name, mode in wanted.inputs.items()
-            if not likelihood.informed.isdisjoint(space.only(mode).names)
+            if not likelihood.informed.keys().isdisjoint(space.only(mode).names)
         }
         wanted = replace(wanted, inputs=inputs)
     return {INPUT + name: x for name, x in summarise(wanted, space, sample, sampler).items()}
-
-
-def condition_cell(
-    rule: StoppingRule, likelihood: JointLikelihood, space: Space, posterior: Posterior
-) -> Fields:
-    """A cell whose failures are too rare for the shared samples. Only counts if none is found."""
-    rng = stream(rule.seed, Purpose.POSTERIOR, 1)
-    if likelihood.is_of_ridges:
-        return _split_in_frame(rule, likelihood, space, posterior, rng)
-    target = posterior.target(
-        likelihood, partial(cell_margin, in_common_units(space), rule.on_nan), rng
-    )
-    fields: Fields = {}
-    if populations := explore(target, rng):
-        own_cov = OWN_SHARE * rule.target_cov
-        sampled = sample_adaptively(target, populations, rng, own_cov, rule.budget)
-        # Without a sound estimate, the explorations still give the order of magnitude.
-        pf = sampled["pf"] if sampled else np.exp(max(p.log_total for p in populations))
-        cov = np.hypot(sampled["cov"] if sampled else 1.0, posterior.evidence_cov)
-        fields = weighted_fields(pf, cov, rule.target_cov)
-    return fields | _counts(target)
-
-
-def _split_in_frame(
-    rule: StoppingRule,
-    likelihood: JointLikelihood,
-    space: Space,
-    posterior: Posterior,
-    rng: np.random.Generator,
-) -> Fields:
-    # Where few of the frame's samples count, they cannot start a run.
-    if posterior.frame is None or not posterior.evidence_cov < rule.target_cov / 3:
-        return {}
-    framed = posterior.frame.posterior(space, likelihood, posterior.log_evidence, rng)
-    framed = in_common_units(framed)
-    margin = partial(cell_margin, framed, rule.on_nan)
-    target = Target(space.dimension, margin, framed.log_factor, is_near_normal=True)
-    search = guarded_search(framed, rule.seed)
-    target.calls += int(search.surface.calls[0])
-    own_cov = OWN_SHARE * rule.target_cov
-    fields: Fields = {}
-    if found := split_and_check(target, centres_of(search), rng, own_cov, rule.budget):
-        cov = np.hypot(found["cov"], posterior.evidence_cov)
-        fields = weighted_fields(found["pf"], cov, rule.target_cov)
-        if found["status"] != Status.OK:
-            fields["status"] = found["status"]
-        fields["pf_low"] = np.minimum(fields["pf_low"], found["pf_low"])
-        fields["pf_high"] = np.maximum(fields["pf_high"], found["pf_high"])
-    return fields | _counts(target)
-
-
-def _counts(target: Target) -> Fields:
-    counts = {"calls": target.calls, "nan_count": target.nans, "error_count": target.errors}
-    return {name: np.asarray(count) for name, count in counts.items()}

@@ -14,12 +14,13 @@ from ..._problem.systems import Structure, is_redundant
 from ..._types import Array, Indices, Mask
 from ..design_points.multistart_search import Search, SearchSettings, many_points
 from ..design_points.system_search import search_whole
-from ..rare_events.adaptive_importance_sampling import explore
 from ..rare_events.gaussian_mixture import MOST_FOR_MIXTURES, Mixture
 from ..rare_events.hidden_regions import Guard
 from ..rare_events.markov_chains import POPULATION, Particles, effective_size, resample
 from ..sampler_choice.single_cell import cell_margin
 from .bayesian_updating import Posterior
+from .minor_peaks import explore_peaks
+from .tempering import flattened_points
 
 # Given evidence, failures are explored at this many steps, and lent to the steps between.
 _ANCHORS = 6
@@ -123,7 +124,8 @@ def around_posterior_failures(
 ) -> Proposal:
     """From a sample of the posterior. Design points would ignore what the evidence rules out."""
     renewed = [i for i in range(space.dimension) if i not in lasting]
-    centres, shapes = [np.zeros(space.dimension)], {0: _shape(posterior[list(lasting)], rng)}
+    centres, flattened = [np.zeros(space.dimension)], flattened_points(likelihood, rng)
+    shapes = {0: _shape(posterior[list(lasting)], rng)}
     links, shares, calls = [np.zeros((2, 0), int)], [np.zeros(0)], np.zeros(space.size, int)
     # β changes fastest in the first steps after the evidence.
     spaced = first + np.linspace(0, 1, _ANCHORS) ** 1.5 * (space.size - 1 - first)
@@ -135,7 +137,7 @@ def around_posterior_failures(
             target = Posterior(posterior, 0, 0).target(likelihood, margin, rng)
             nearness = np.interp(np.arange(space.size), anchors, anchors == anchor)
             steps = first + np.flatnonzero(nearness[first:])
-            for failures, share in _regions(explore(target, rng), renewed, rng):
+            for failures, share in _regions(explore_peaks(target, flattened, rng), renewed, rng):
                 shapes[len(centres)] = _shape(failures[list(lasting)], rng)
                 links.append(np.array([steps, np.full(len(steps), len(centres))]))
                 shares.append(share * nearness[steps])

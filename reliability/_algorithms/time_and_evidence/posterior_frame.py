@@ -101,6 +101,10 @@ class Frame:
         if not (likelihood.readings or likelihood.others):
             return -np.inf
         u, _, log_masses = widened_samples(seed, len(self.mean))
+        return self.log_beyond_guard(likelihood, u, log_masses)
+
+    def log_beyond_guard(self, likelihood: JointLikelihood, u: Array, log_masses: Array) -> float:
+        """The same sum, over points that each stand for some of the prior's probability."""
         far = np.abs(self._standard(u)).max(axis=0) > _GUARD_REACH
         return float(np.logaddexp.reduce((log_masses + likelihood.of_observations(u))[far]))
 

@@ -18,6 +18,7 @@ from ..sampling.line_sampling import QUANTILE
 from ..sampling.stopping_rule import StoppingRule
 from .bayesian_updating import OWN_SHARE, Posterior
 from .field_readings import within
+from .minor_peaks import sample_of_peaks
 
 
 def condition_block(
@@ -33,7 +34,11 @@ def condition_block(
     rng = stream(rule.seed, Purpose.POSTERIOR, 3)
     space = frame.posterior(space, likelihood, posterior.log_evidence, rng)
     readings = likelihood if frame.basis is None else within(likelihood, frame.basis)
-    unguarded = np.exp(frame.log_unguarded(readings, rule.seed) - posterior.log_evidence)
+    beyond = frame.log_unguarded(readings, rule.seed)
+    if posterior.flattened.size:
+        peaks = sample_of_peaks(posterior.flattened, rng)
+        beyond = max(beyond, frame.log_beyond_guard(likelihood, *peaks))
+    unguarded = np.exp(beyond - posterior.log_evidence)
     own = replace(rule, target_cov=OWN_SHARE * rule.target_cov)
     entries: list[Fields] = []
     found: list[Regions] = []

@@ -24,6 +24,8 @@ _MOST_TEMPERING_STEPS = 100
 _LEAST_POSSIBLE = 0.05
 # A second run starts from a prior this many times as wide, to find peaks far in its tails.
 _WIDENING = 3.0
+# At this power, a peak with a weight of 10⁻¹⁰ has some hundredths of the samples.
+_FLATTENING = 0.15
 
 
 @dataclass(frozen=True)
@@ -131,20 +133,7 @@ def _with_stated(
     """Nothing is known of such a likelihood's shape, so it is approached from two sides."""
     term = partial(log_product, likelihood.stated)
     near, _ = _temper(_possible(start, term, lambda u: np.ones(u.shape[1]), rng), term, chains)
-    names = set().union(*(each.function.variables for each in likelihood.stated))
-    rows = likelihood.stated[0].function.space.positions(sorted(names))
-
-    def widening(u: Array, on_nan: OnNan) -> Array:
-        return dot(u[rows], u[rows]) * (1 - _WIDENING**-2) / 2 - len(rows) * float(
-            np.log(_WIDENING)
-        )
-
-    def narrowing(u: Array, on_nan: OnNan) -> Array:
-        return log_product((*start.terms, term), u) - widening(u, on_nan)
-
-    u = rng.standard_normal(start.points.shape)
-    u[rows] *= _WIDENING
-    far, _ = _temper(_Population(u, (widening,)), narrowing, Chains(rng))
+    far = _from_wide_prior(likelihood, (*start.terms, term), 1.0, rng)
     if not (runs := [run for run in (near, far) if run.points.size]):
         return near
     log_totals = np.array([run.log_total for run in runs])
@@ -152,3 +141,29 @@ def _with_stated(
     chosen = resample(np.repeat(2 * log_totals, POPULATION), POPULATION, rng)
     points = np.hstack([run.points for run in runs])[:, chosen]
     return _Population(points, (*start.terms, term), float(log_totals.max()))
+
+
+def flattened_points(likelihood: JointLikelihood, rng: np.random.Generator) -> Array:
+    """A sample of the posterior to a small power. None is drawn for readings and survival alone."""
+    if not likelihood.others:
+        return np.empty((likelihood.dimension, 0))
+    return _from_wide_prior(likelihood, (likelihood.of_observations,), _FLATTENING, rng).points
+
+
+def _from_wide_prior(
+    likelihood: JointLikelihood, terms: Sequence[Term], power: float, rng: np.random.Generator
+) -> _Population:
+    """Temper a widened prior towards the posterior, as far as this power."""
+    rows = list(likelihood.informed.values())
+    # In many variables, a prior that is as wide would have nothing in common with the true one.
+    scale = 1 + (_WIDENING - 1) * min(2 / len(rows) ** 0.5, 1)
+
+    def widening(u: Array, on_nan: OnNan) -> Array:
+        return dot(u[rows], u[rows]) * (1 - scale**-2) / 2 - len(rows) * float(np.log(scale))
+
+    def narrowing(u: Array, on_nan: OnNan) -> Array:
+        return power * (log_product(terms, u) - widening(u, on_nan))
+
+    u = rng.standard_normal((likelihood.dimension, POPULATION))
+    u[rows] *= scale
+    return _temper(_Population(u, (widening,)), narrowing, Chains(rng))[0]
