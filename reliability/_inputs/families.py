@@ -62,11 +62,12 @@ def by_tail(
     u: Array, lower: Callable[..., Any], upper: Callable[..., Any], *parameters: Array
 ) -> Array:
     """Call `lower(Φ(u), *parameters)` below the median and `upper(Φ(−u), ...)` above it."""
-    u, *expanded = np.broadcast_arrays(u, *parameters)
-    x = np.empty(u.shape)
-    for half, quantile in ((u > 0, upper), (~(u > 0), lower)):
-        if half.any():
-            x[half] = quantile(special.ndtr(-np.abs(u[half])), *(p[half] for p in expanded))
+    x = np.empty(np.broadcast(u, *parameters).shape)
+    u, *expanded = (np.full(x.shape, array) for array in (u, *parameters))
+    above, tail = u > 0, special.ndtr(-np.abs(u))
+    for half, quantile in ((above, upper), (~above, lower)):
+        if np.count_nonzero(half):
+            x[half] = quantile(tail[half], *(p[half] for p in expanded))
     return x
 
 
@@ -75,9 +76,9 @@ def standard_gumbel(u: Array) -> Array:
     with np.errstate(divide="ignore"):
         reduced: Array = np.asarray(-np.log(-np.log1p(-special.ndtr(-u))))
     # That quick form loses its digits in the lower tail, and underflows far up the other.
-    if (low := u < -3).any():
+    if np.count_nonzero(low := u < -3):
         reduced[low] = -np.log(-special.log_ndtr(u[low]))
-    if (high := u > 30).any():
+    if np.count_nonzero(high := u > 30):
         reduced[high] = -special.log_ndtr(-u[high])
     return reduced
 

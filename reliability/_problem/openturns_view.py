@@ -32,8 +32,10 @@ class CountedMargin:
             self.error = error
             raise
         self.calls += g.size
+        self.errors += int(np.count_nonzero(has_raised(g)))
+        if np.isfinite(g).all():
+            return g[:, None].copy()
         self.nans += int(np.isnan(g).sum())
-        self.errors += int(has_raised(g).sum())
         # OpenTURNS counts NaN as safe.
         return np.nan_to_num(g, nan=-1e300, posinf=1e300, neginf=-1e300)[:, None]
 

@@ -17,6 +17,8 @@ _MOST_CLUSTERS = 12
 _CLUSTERED_POINTS = 2000
 # Each cluster has a twin at least as wide as φ, which keeps the weights bounded around it.
 _WIDE_SHARE = 0.3
+# The exponential of this adds nothing to 1, and those that underflow take far longer.
+_LOST_IN_A_SUM = -200.0
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,11 @@ class Mixture:
         terms = np.empty((len(self.parts), u.shape[1]))
         for term, share, (_, part) in zip(terms, self._shares, self.parts, strict=True):
             z = part.to_standard(u)
-            term[:] = np.log(share) - np.log(part.variances).sum() / 2 - dot(z, z) / 2
+            np.subtract(np.log(share) - np.log(part.variances).sum() / 2, dot(z, z) / 2, out=term)
         top = terms.max(axis=0)
-        log_weights: Array = -dot(u, u) / 2 - top - np.log(np.exp(terms - top).sum(axis=0))
+        terms -= top
+        np.exp(terms.clip(min=_LOST_IN_A_SUM, out=terms), out=terms)
+        log_weights: Array = -dot(u, u) / 2 - top - np.log(terms.sum(axis=0))
         return log_weights
 
 

@@ -7,6 +7,7 @@ g: it ignores jumps and false slopes, but must hit a region by chance.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -47,7 +48,7 @@ class Target:
         g = self.margin(u, exploring)
         self.calls += g.size
         self.nans += 0 if exploring else int(np.isnan(g).sum())
-        self.errors += int(has_raised(g).sum())
+        self.errors += int(np.count_nonzero(has_raised(g)))
         return np.where(np.isnan(g), -np.inf, g)
 
     def log_factors(self, u: Array) -> Array:
@@ -70,7 +71,7 @@ class Particles:
         count = points.shape[1]
         return cls(points, np.full(count, log_total - np.log(max(count, 1))))
 
-    @property
+    @cached_property
     def log_total(self) -> float:
         return float(special.logsumexp(self.log_masses)) if len(self.log_masses) else -np.inf
 
