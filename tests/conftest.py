@@ -9,6 +9,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    # Workers share out the end of the list, where each would run these tests' costly fixtures anew.
+    items.sort(key=lambda item: not item.nodeid.startswith("tests/studies/"))
+
+
 def pytest_collection_finish():
     # The garbage collector would otherwise go through every imported module again and again.
     gc.freeze()
@@ -20,6 +25,26 @@ def no_workers_unless_asked_for():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("betasurf._execution.pool._WORTH_STARTING", float("inf"))
         yield
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """For a test of a report's words. The plots are still made, but not laid out and drawn."""
+    monkeypatch.setattr(
+        "matplotlib.figure.Figure.savefig", lambda _, file, **__: file.write("<svg></svg>")
+    )
+
+
+@pytest.fixture
+def rough_sobol_intervals():
+    """Their bootstrap is nearly all the cost of Sobol' indices, and does not change those."""
+    from openturns import ResourceMap
+
+    key = "SobolIndicesAlgorithm-DefaultBootstrapSize"
+    size = ResourceMap.GetAsUnsignedInteger(key)
+    ResourceMap.SetAsUnsignedInteger(key, 4)
+    yield
+    ResourceMap.SetAsUnsignedInteger(key, size)
 
 
 @pytest.fixture

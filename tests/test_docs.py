@@ -48,7 +48,11 @@ def test_links_lead_to_files(page):
 def test_docstring_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = pkgutil.walk_packages(betasurf.__path__, "betasurf.")
-    outcomes = [doctest.testmod(importlib.import_module(module.name)) for module in found]
+    modules = (importlib.import_module(module.name) for module in found)
+    docstrings = (text for module in modules for text in doctest.DocTestFinder().find(module))
+    # A run takes its time even where there are no examples, as in most docstrings.
+    runner = doctest.DocTestRunner(verbose=False)
+    outcomes = [runner.run(text) for text in docstrings if text.examples]
     plt.close("all")
     assert sum(outcome.attempted for outcome in outcomes) > 50
     assert sum(outcome.failed for outcome in outcomes) == 0

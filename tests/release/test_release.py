@@ -120,7 +120,7 @@ def test_stored_results_can_be_reported_on(path, tmp_path):
     assert "could not be made" not in page
 
 
-def test_a_stored_result_without_a_period_says_so_and_never_guesses(tmp_path):
+def test_a_stored_result_without_a_period_says_so_and_never_guesses(tmp_path, no_figures):
     for name, words in (("every_method", "cumulative β"), ("evidence", "Run it again")):
         command("report", HERE / f"0.1.0/{name}.nc", "--out", tmp_path / "page.html")
         page = html.unescape((tmp_path / "page.html").read_text("utf-8"))
@@ -141,7 +141,7 @@ def assert_holds_as_much(result, released):
 
 
 @pytest.mark.parametrize("path", OF_STUDIES, ids=label)
-def test_released_studies_still_run(path):
+def test_released_studies_still_run(path, rough_sobol_intervals):
     assert_holds_as_much(bs.run_study(HERE / f"studies/{path.stem}.toml"), bs.load(path))
 
 

@@ -13,14 +13,15 @@ VEHICLES = [
 
 def moving_load(span, allowance):
     """Drive each vehicle across in 1 cm steps: peak moment, peak at midspan, peak reaction."""
-    x = np.linspace(0, span, 401)[:, None, None]
+    x = np.linspace(0, span, 401)[:, None]
     moments, reactions = [], []
     for loads, offsets in VEHICLES:
         at = (np.arange(-1400, round(span * 100) + 1)[:, None] / 100 + offsets).round(6)
         on = (1 + allowance) * np.array(loads) * ((at >= 0) & (at <= span))
         left = (on * (1 - at / span)).sum(-1)
         reactions += [left.max(), (on.sum(-1) - left).max()]
-        moments.append((left * x[..., 0] - (on * np.maximum(x - at, 0)).sum(-1)).max(-1))
+        passed = sum(on[:, i] * np.maximum(x - at[:, i], 0) for i in range(len(loads)))
+        moments.append((left * x - passed).max(-1))
     envelope = np.max(moments, axis=0) + 9.3 * (x * (span - x)).ravel() / 2
     return envelope.max(), envelope[200], max(reactions) + 9.3 * span / 2
 

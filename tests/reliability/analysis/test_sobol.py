@@ -25,7 +25,7 @@ def test_ishigami():
     ).all()
 
 
-def test_modes_and_one_variable():
+def test_modes_and_one_variable(rough_sobol_intervals):
     modes = {"one": lambda a: 1e11 * a, "both": lambda a, b: a + b}
     result = bs.sobol(bs.Problem(modes, {"a": U, "b": N(0, 3)}, system=None), seed=1)
     assert result.total_order.values == pytest.approx(np.array([[1, 0], [0.1, 0.9]]), abs=0.03)

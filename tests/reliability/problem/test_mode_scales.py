@@ -63,7 +63,7 @@ def test_a_mode_that_subset_simulation_cannot_follow_marks_the_series():
 
 
 @pytest.mark.parametrize("kind", ["series", "parallel"])
-def test_sobol_indices_of_two_alike_modes(kind):
+def test_sobol_indices_of_two_alike_modes(kind, rough_sobol_intervals):
     result = bs.sobol(system(lambda a: 3 - a, lambda b: 1e6 * (3 - b), kind), seed=1)
     # The variance of E[min | a], by Gauss-Hermite quadrature; that of the minimum is 1 − 1/π.
     x, weights = np.polynomial.hermite_e.hermegauss(60)

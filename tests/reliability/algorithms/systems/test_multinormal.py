@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, special, stats
+from scipy import integrate, special
 
 from betasurf._algorithms.systems.multinormal import plane_weights, system_beta
 
@@ -10,9 +10,10 @@ from betasurf._algorithms.systems.multinormal import plane_weights, system_beta
 def equicorrelated(betas, rho, system):
     def given(z):
         standard = (np.sqrt(rho) * z - betas) / np.sqrt(1 - rho)
+        density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
         if system == "parallel":
-            return stats.norm.pdf(z) * special.ndtr(standard).prod()
-        return stats.norm.pdf(z) * -np.expm1(special.log_ndtr(-standard).sum())
+            return density * special.ndtr(standard).prod()
+        return density * -np.expm1(special.log_ndtr(-standard).sum())
 
     return integrate.quad(given, -12, 20, points=range(-4, 16), epsabs=0, limit=500)[0]
 
