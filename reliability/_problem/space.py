@@ -143,12 +143,7 @@ class Space:
     def physical(self, u: Array | Sequence[Array]) -> Values:
         """Every input's value at standard normal points, whose first axis is the variable."""
         z = self._coupled(dict(zip(self.marginals, u, strict=True)))
-        # As `Marginal.from_normal`, whose errstate for each variable would cost more than its map.
-        with np.errstate(over="ignore", invalid="ignore"):
-            random = {
-                name: m.family.from_normal(z[name], *m.parameters)
-                for name, m in self.marginals.items()
-            }
+        random = {name: m.from_normal(z[name]) for name, m in self.marginals.items()}
         return {**self.constants, **random}
 
     def log_factors(self, u: Array) -> Array:
