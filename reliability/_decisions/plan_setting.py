@@ -1,4 +1,4 @@
-"""Checking what a plan is asked for: its inspection, its period, and the time from which it runs."""
+"""What a plan is asked for: its inspection, its period, and the time from which it runs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -30,7 +30,8 @@ def check_inspection(inspection: Any) -> None:
     if not isinstance(inspection, Inspection):
         raise InputError(
             "plan_inspections takes the problem, one bs.Inspection(quantity, detectable) and the "
-            f"target; got {type(inspection).__name__} for the inspection. Give past ones as evidence."
+            f"target; got {type(inspection).__name__} for the inspection. Give past ones as "
+            "evidence."
         )
     if inspection.found:
         raise InputError(
@@ -89,8 +90,8 @@ def present_and_choices(renewal: Renewal, items: Sequence[Evidence]) -> tuple[fl
     present, slack = max((x for _, x in dated), default=-np.inf), _ROUNDING * np.abs(axis).max()
     if not (judged := axis > present + slack).any():
         raise InputError(
-            f"The evidence reaches {over} = {present:g}, and the axis ends at {axis[-1]:g}, so there "
-            "is nothing to plan. Extend the axis."
+            f"The evidence reaches {over} = {present:g}, and the axis ends at {axis[-1]:g}, so "
+            "there is nothing to plan. Extend the axis."
         )
     # A second look on the day of the first is no independent one.
     looked = any(isinstance(item, Inspection) and date >= present - slack for item, date in dated)
@@ -113,13 +114,13 @@ def judged_period(problem: Problem, options: dict[str, Any], target: float) -> P
     if found.span:
         # A plan has every step of the history, so it seldom has to interpolate.
         return replace(found, sentence=found.sentence.replace(found.doubt, "").strip(), doubt="")
-    years, year = years_of(target), options["year"]
-    if years and year and not options["renewed"] and not isinstance(target, DurabilityTarget):
-        if years * year < (axis.values[-1] - max(options["since"], 0)) * (1 - _ROUNDING):
-            doubt = (
-                f"No load is renewed, so the target for {show_years(years)} is held against the "
-                f"cumulative β. To judge each period of {show_years(years)}, name the inputs that "
-                "take new values, as in renewed={'load': 1}."
-            )
-            return replace(found, doubt=doubt)
+    years, reach = years_of(target), axis.values[-1] - max(options["since"], 0)
+    is_shorter = years and years * (options["year"] or np.inf) < reach * (1 - _ROUNDING)
+    if years and is_shorter and not options["renewed"] and not isinstance(target, DurabilityTarget):
+        doubt = (
+            f"No load is renewed, so the target for {show_years(years)} is held against the "
+            f"cumulative β. To judge each period of {show_years(years)}, name the inputs that "
+            "take new values, as in renewed={'load': 1}."
+        )
+        return replace(found, doubt=doubt)
     return found

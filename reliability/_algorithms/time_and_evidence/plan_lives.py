@@ -4,45 +4,42 @@ They are drawn and summed as in `lifetime`. An inspection looks only at the last
 finding nothing multiplies all of a sample's weights by one factor.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..._execution.streams import Purpose, stream
 from ..._problem.likelihood import JointLikelihood
-from ..._problem.space import OnNan, Space
+from ..._problem.space import Space
 from ..._types import Array, Indices
 from .first_failures import GROUPS, Tally
 from .history_proposal import Proposal
 from .history_sampling import HistorySampler
-from .load_histories import HistoryPlan
+from .load_histories import _ROUND_VALUES, HistoryPlan, draw
 from .posterior_frame import Frame
 from .process_sampling import ProcessSampler
 
-_ROUND_VALUES = 131_072
 
-
-@dataclass(frozen=True)
-class Known:
+class Known(NamedTuple):
     """The evidence from before the plan. With a `frame`, samples are drawn in its coordinates."""
 
     likelihood: JointLikelihood | None
     frame: Frame | None
     log_scale: float
 
-    def weigh(self, z: Array, rng: np.random.Generator, on_nan: OnNan) -> tuple[Array, Array]:
+    def weigh(self, z: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """The points in the problem's own coordinates, and ln of the posterior over φ(z)."""
         if not self.likelihood:
             return z, np.zeros(z.shape[1])
         u = self.frame.place(z) if self.frame else z
         log_weights = self.frame.log_weights(u) if self.frame else 0.0
-        return u, self.likelihood(u, rng, on_nan) + log_weights - self.log_scale
+        return u, self.likelihood(u, rng) + log_weights - self.log_scale
 
 
 class Lives(Tally):
-    """Each sample's own part in the sums of a `Tally`. `bins` joins the steps that no period parts."""
+    """Each sample's own part in the sums of a `Tally`. `bins` is as in `Periods`."""
 
     def __init__(self, space: Space, plan: HistoryPlan, known: Known, bins: Indices) -> None:
         super().__init__(space, plan.timeline, plan.on_nan)
@@ -62,13 +59,13 @@ class Lives(Tally):
         each = max(_ROUND_VALUES // max(space.size, sampler.width // 4, 16) // GROUPS, 1) * GROUPS
         while self.count < samples and self.stored_bytes < most_bytes:
             rng = stream(self._seed, Purpose.LIFETIME, stage, self.count)
-            histories = sampler.draw(rng, min(each, samples - self.count))
-            z = np.array([x if x.ndim == 1 else x[0] for x in histories.drawn])
-            u, log_factors = self._known.weigh(z, rng, "raise")
-            self.add(histories.lasting_at(u), np.exp(log_factors), rng)
-            self._points.append(u.astype(np.float32))
+            size = min(each, samples - self.count)
+            histories, factors = draw(sampler, *self._known, rng, size)
+            self.add(histories, factors, rng)
+            lasting = [x if x.ndim == 1 else x[0] for x in histories.drawn]
+            self._points.append(np.array(lasting, dtype=np.float32))
             self.stored_bytes += self._points[-1].nbytes
-            self.count += u.shape[1]
+            self.count += size
         self._points = [np.hstack(self._points)]
         for parts in self._parts:
             parts[:] = [tuple(sparse.hstack(x, format="csc") for x in zip(*parts, strict=True))]

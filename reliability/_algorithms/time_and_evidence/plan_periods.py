@@ -17,20 +17,22 @@ _ROUNDING = 1e-9
 class Periods:
     """Each period belongs to the value of the axis in `owners`, and closes with the bin in `ends`.
 
-    `bins` joins the steps that no period parts. `openings` counts the bins before a period: a
-    fraction if it begins within a step, and −1 if it reaches back to where failures are counted from.
+    `bins` joins the steps that no period parts. `openings` counts the bins before a period. It is a
+    fraction if that begins within a step, and −1 if it holds every failure that is counted.
     """
 
     bins: Indices
     owners: Indices
     openings: Array
     ends: Indices
+    # For each step, the last one before the period that it closes, or −1.
+    stood: Indices
 
     @classmethod
     def of(
         cls, timeline: Timeline, since: float, present: float, span: float | None, by_year: bool
     ) -> Self:
-        """Of length `span`, or else cumulative. `by_year` adds the years between the axis' values."""
+        """Of length `span`, or else cumulative. `by_year` adds the years between the values."""
         times, owners, last = timeline.times, np.arange(len(timeline.shown)), timeline.shown
         slack = _ROUNDING * np.abs(times).max()
         if by_year:
@@ -45,7 +47,9 @@ class Periods:
         marks = np.unique(np.concatenate(cuts))
         bins = np.searchsorted(marks, np.arange(len(times)), "right") - 1
         openings = np.interp(passed, marks, np.arange(len(marks)))
-        return cls(bins, owners, np.where(begins <= since + slack, -1.0, openings), bins[last])
+        openings[begins <= since + slack] = -1
+        stood = np.searchsorted(times, times - (span or np.inf) + slack, "right")
+        return cls(bins, owners, openings, bins[last], stood.clip(min=timeline.survived) - 1)
 
     @property
     def is_interpolated(self) -> bool:
@@ -76,7 +80,12 @@ class Periods:
         # The modes of a redundant system may have failed while it stood.
         known = np.zeros(worst.shape, dtype=bool)
         known[-1 if is_redundant(system) else slice(None)] = self.ends[worst[-1]] < survived
-        return _with_interval(pf * ~known[..., None], None, bound, known)
+        fields = _with_interval(pf * ~known[..., None], None, bound, known)
+        if not windows.any():
+            # A cumulative p_f cannot fall, so a later bound also holds where none failed.
+            later = np.minimum.accumulate(fields["pf_high"][:, ::-1], axis=1)[:, ::-1]
+            fields["pf_high"] = np.where(fields["pf"] > 0, fields["pf_high"], later)
+        return fields
 
     def _worst(self, pf: Array) -> Indices:
         order = np.lexsort((-pf, self.owners))

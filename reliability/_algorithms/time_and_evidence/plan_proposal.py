@@ -18,8 +18,9 @@ from ..rare_events.gaussian_mixture import Mixture
 from .history_proposal import Proposal
 from .plan_lives import Known
 
-_CHAINS, _CANDIDATES = 24, 64
-_MOVES, _MOVES_KEPT = 48, 16
+_CHAINS, _CANDIDATES, _WIDE_CANDIDATES = 16, 64, 1024
+_WIDENING = 3.0
+_MOVES, _MOVES_KEPT = 36, 16
 _MOST_SEEDS, _MOST_REGIONS = 12, 3
 # Centres nearer than this, in standard deviations, are one region.
 _SAME_REGION = 1.2
@@ -38,10 +39,12 @@ LogMisses = Callable[[Array, Sequence[int]], Array]
 class Anchor:
     """Failure at `step`, given that the first `inspections` found nothing.
 
-    Its regions serve the steps in `shares`. Unless it `fails`, it stands for all such structures.
+    The structure still stood at the step `stood`, unless that is −1. The anchor's regions serve the
+    steps in `shares`. Unless it `fails`, it stands for all structures in which nothing was found.
     """
 
     step: int
+    stood: int
     inspections: int
     shares: Array
     fails: bool = True
@@ -64,20 +67,26 @@ class Follower:
         if not (starts := [x for i, a in enumerate(anchors) for x in self._starts(i, a, rng)]):
             return prior
         owners, entries, seeds = map(np.array, zip(*starts, strict=True))
-        steps = np.array([anchors[i].step for i in owners])
+        steps, stood = np.array([(anchors[i].step, anchors[i].stood) for i in owners]).T
+        tested = np.flatnonzero((stood >= 0) & (entries != _NO_FAILURE))
+        lasting = np.isin(np.arange(self._space.dimension), self._lasting)[:, None, None]
         applies = np.arange(len(inspected))[:, None] < [anchors[i].inspections for i in owners]
 
         def log_factors(z: Array) -> Array:
-            u, logs = self._known.weigh(z.reshape(len(z), -1), rng, "keep")
+            u, logs = self._known.weigh(z.reshape(len(z), -1), rng)
             u, logs = u.reshape(z.shape), logs.reshape(z.shape[1:])
             inside = self._fails(steps, u)[entries, np.arange(len(steps))]
+            if len(tested):
+                # What fails under median loads before the period begins is no part of its hazard.
+                gone = self._fails(stood[tested], u[:, tested] * lasting)
+                inside[tested] &= ~gone[entries[tested], np.arange(len(tested))]
             misses = log_misses(u[:, inside], inspected)
             logs[inside] += (misses * applies[:, np.nonzero(inside)[0]]).sum(axis=0)
             return np.where(inside, logs, -np.inf)
 
-        seeds = np.moveaxis(seeds, 0, 1)
-        states = _drift(seeds, log_factors, rng)
-        means = _settled_means(seeds, states)
+        states, is_sound = _drift(np.moveaxis(seeds, 0, 1), log_factors, rng)
+        states, owners, entries = states[:, is_sound], owners[is_sound], entries[is_sound]
+        means = _settled_means(states)
         centres, shapes = list(prior.centres.T), dict(prior.shapes)
         links, shares = [prior.links], [_PRIOR_SHARE * prior.shares]
         for group in _distinct(means, owners, entries):
@@ -102,44 +111,51 @@ class Follower:
     ) -> Iterator[tuple[int, int, Array]]:
         """The anchor's index, an entry, and points of one region at which that entry fails."""
         if not anchor.fails:
-            yield index, _NO_FAILURE, self._around(0, rng)[:, :_CHAINS]
+            yield index, _NO_FAILURE, self._around(0, _CANDIDATES, rng)
             return
-        linked = self._prior.links[0]
-        # The first step's regions are those of an undamaged structure, which inspections favour.
-        near = (
-            [linked[np.abs(linked - anchor.step).argmin()], linked.min()] if len(linked) else [None]
-        )
-        seeds = []
-        for regions in map(self._regions_of, dict.fromkeys(near)):
-            z = np.stack([self._around(region, rng) for region in regions], axis=1)
+        for z, least in self._candidates(anchor.step, rng):
             u = self._known.frame.place(z.reshape(len(z), -1)) if self._known.frame else z
-            failed = self._fails(np.full(len(regions), anchor.step), u.reshape(z.shape))[:-1]
-            seeds.append((z, failed))
-        for entry in range(len(failed)):
-            for z, failed in seeds:
+            failures = self._fails(np.full(z.shape[1], anchor.step), u.reshape(z.shape))[:-1]
+            for entry, failed in enumerate(failures):
                 # An entry's own regions lie on its limit state, so about half of their points fail.
-                share = failed[entry].mean(axis=1)
+                share = failed.mean(axis=1)
                 for i in np.argsort(np.abs(share - 0.5))[:_MOST_REGIONS]:
-                    if share[i] > 0.1:
-                        points = z[:, i, failed[entry, i]]
-                        yield index, entry, points[:, np.arange(_CHAINS) % points.shape[1]]
+                    if share[i] > least:
+                        points = z[:, i, failed[i]]
+                        yield index, entry, points[:, np.arange(_CANDIDATES) % points.shape[1]]
+
+    def _candidates(self, step: int, rng: np.random.Generator) -> Iterator[tuple[Array, float]]:
+        """Points (variables, regions, points), and the share of a region's that must fail."""
+        linked = self._prior.links[0]
+        near = linked[np.abs(linked - step).argmin()] if len(linked) else None
+        regions = self._regions_of(near)
+        yield np.stack([self._around(region, _CANDIDATES, rng) for region in regions], 1), 0.1
+        # Inspections favour ways of failing that hardly counted before, such as overload.
+        z = self._around(0, _WIDE_CANDIDATES, rng)
+        renewed = np.isin(np.arange(len(z)), self._lasting, invert=True)[:, None]
+        if renewed.any():
+            yield (z * np.where(renewed, 1.5 * _WIDENING, 1))[:, None], 0.0
+        if len(z) <= _FEW_VARIABLES:
+            mean = z.mean(axis=1, keepdims=True)
+            yield (mean + _WIDENING * (z - mean))[:, None], 0.0
+        elif len(linked) and linked.min() != near:
+            regions = self._regions_of(linked.min())
+            yield np.stack([self._around(region, _CANDIDATES, rng) for region in regions], 1), 0.1
 
     def _regions_of(self, step: int | None) -> Indices:
         own = np.flatnonzero(self._prior.links[0] == step)
         own = own[np.argsort(-self._prior.shares[own], kind="stable")[:_MOST_SEEDS]]
         return self._prior.links[1, own] if len(own) else np.zeros(1, dtype=int)
 
-    def _around(self, region: int, rng: np.random.Generator) -> Array:
+    def _around(self, region: int, count: int, rng: np.random.Generator) -> Array:
         centre = self._prior.centres[:, [region]]
-        z: Array = centre + rng.standard_normal((len(centre), _CANDIDATES))
+        z: Array = centre + rng.standard_normal((len(centre), count))
         if region in self._prior.shapes:
-            z[self._lasting] = rng.permutation(
-                self._prior.shapes[region].sample(rng, _CANDIDATES), 1
-            )
+            z[self._lasting] = rng.permutation(self._prior.shapes[region].sample(rng, count), 1)
         return z
 
     def _fails(self, steps: Indices, u: Array) -> Mask:
-        """(entries, steps, points): the modes, a redundant system, and last one that always fails."""
+        """(entries, steps, points): the modes, a redundant system, and a row that is all true."""
         space = self._space.take(steps)
         margins = space.entry_margins(space.physical(u), "keep")
         np.add.at(self.calls, steps, u.shape[-1])
@@ -147,15 +163,20 @@ class Follower:
         return np.array([np.broadcast_to(~(g > 0), u.shape[1:]) for g in [*searched, np.zeros(1)]])
 
 
-def _drift(z: Array, log_factors: Callable[[Array], Array], rng: np.random.Generator) -> Array:
-    """The late states of chains (variables, groups, chains) on φ(z)·exp(log_factors(z)).
+def _drift(
+    z: Array, log_factors: Callable[[Array], Array], rng: np.random.Generator
+) -> tuple[Array, Mask]:
+    """The late states of chains on φ(z)·exp(log_factors(z)), and the groups that are within it.
 
-    Preconditioned Crank-Nicolson steps take turns with steps along the chains' differences (ter
-    Braak 2006), which follow a posterior however narrow it is.
+    They start at the likeliest of z (variables, groups, points). Preconditioned Crank-Nicolson
+    steps take turns with steps along the chains' differences (ter Braak 2006), which follow a
+    posterior however narrow it is.
     """
-    dimension, groups, chains = z.shape
+    dimension, groups, chains = len(z), z.shape[1], _CHAINS
     few, rows = dimension <= _FEW_VARIABLES, np.arange(groups)[:, None]
     logs, step, kept = log_factors(z), np.full((groups, 1), 0.4), []
+    best = np.argsort((z**2).sum(axis=0) / 2 - logs, axis=1)[:, :chains]
+    z, logs = z[:, rows, best], logs[rows, best]
     for move in range(_MOVES):
         by_difference = few and move % 2 == 1
         if by_difference:
@@ -172,7 +193,7 @@ def _drift(z: Array, log_factors: Callable[[Array], Array], rng: np.random.Gener
             step = np.minimum(1.0, step * np.exp(accepted.mean(axis=1, keepdims=True) - 0.3))
         if move >= _MOVES - _MOVES_KEPT:
             kept.append(z)
-        elif move % 3 == 2:
+        elif move % 3 == 1:
             # The chains that lag are replaced by those that lead, which hurries the drift.
             scores = logs - few * (z**2).sum(axis=0) / 2
             order = np.argsort(-scores, axis=1)
@@ -182,10 +203,10 @@ def _drift(z: Array, log_factors: Callable[[Array], Array], rng: np.random.Gener
             lagging[:, : chains // 2] = False
             order = np.where(lagging, np.roll(order, chains // 2, axis=1), order)
             z, logs = z[:, rows, order], logs[rows, order]
-    return np.concatenate(kept, axis=-1)
+    return np.concatenate(kept, axis=-1), np.isfinite(logs).mean(axis=1) > 0.8
 
 
-def _settled_means(seeds: Array, states: Array) -> Array:
+def _settled_means(states: Array) -> Array:
     """In many variables, the noise of all their means together would spoil the weights."""
     means: Array = states.mean(axis=-1)
     if len(states) > _FEW_VARIABLES:

@@ -1,6 +1,6 @@
 """The core of `plan_inspections`: small trial runs steer the sampling, and a large one decides."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -18,9 +18,10 @@ from .plan_lives import Known, Lives
 from .plan_proposal import Anchor, Follower
 from .plan_schedule import Demand, Detector, Schedule, Scheduler
 from .prior_conflict import CONFLICT_BELOW
+from .timeline import Timeline
 
 _TRIAL_SAMPLES, _MOST_TRIALS = 8192, 4
-_FIRST_SAMPLES = 100_000
+_LEAST_SAMPLES = 100_000
 # Regions with shapes of their own cost more in every sample, so there are fewer.
 _ANCHORS, _SHAPED_ANCHORS = 24, 8
 _STANDING_ANCHORS = 4
@@ -75,7 +76,7 @@ class _Run:
         samples = min(_TRIAL_SAMPLES, self._plan.samples)
         for _ in range(_MOST_TRIALS):
             if not self._sample(samples, "pf", afresh=True):
-                samples = min(_FIRST_SAMPLES, self._plan.samples)
+                samples = min(_LEAST_SAMPLES, self._plan.samples)
             elif self._is_followed():
                 break
             else:
@@ -83,21 +84,25 @@ class _Run:
         return bool(self._lives.standing.any())
 
     def decide(self) -> None:
-        """On fresh samples, which are added to until the values that bear on the plan are sure."""
-        budget, wanted = self._plan.samples, self._plan.target_cov
-        first = min(_FIRST_SAMPLES, budget) if wanted else budget
-        self._sample(first, "pf_high", afresh=True)
-        if not self._is_followed():
+        """On fresh samples: as many as the last trial says that the plan needs, and more if not."""
+        budget, most_bytes = self._plan.samples, self._planning.most_bytes
+        samples = max(self._needed(), min(_LEAST_SAMPLES, budget))
+        if self._sample(samples, "pf_high", afresh=True) and not self._is_followed():
             self._follow()
-            self._sample(first, "pf_high", afresh=True)
-        while (
-            lives := self._lives
-        ).count < budget and lives.stored_bytes < self._planning.most_bytes:
-            if (cov := self._values["cov"][self._near()].max(initial=0)) <= wanted:
+            self._sample(samples, "pf_high", afresh=True)
+        while self._lives.count < budget and self._lives.stored_bytes < most_bytes:
+            if self._widest_cov() <= self._planning.enough_cov:
                 break
-            self._sample(
-                int(min(budget, lives.count * max(1.2 * (cov / wanted) ** 2, 1.5))), "pf_high"
-            )
+            self._sample(self._needed(), "pf_high")
+
+    def _widest_cov(self) -> float:
+        return float(self._values["cov"][self._near()].max(initial=0))
+
+    def _needed(self) -> int:
+        if not (wanted := self._plan.target_cov):
+            return self._plan.samples
+        growth = max(1.2 * (self._widest_cov() / wanted) ** 2, 1.5)
+        return int(min(self._plan.samples, self._lives.count * growth))
 
     def _sample(self, samples: int, by: str, afresh: bool = False) -> bool:
         demand = self._planning.demand
@@ -126,7 +131,9 @@ class _Run:
         self._followed = inspected = self._schedule.inspected
         most = _SHAPED_ANCHORS if self._prior.shapes else _ANCHORS
         rare = self._values["nothing_found"].min() < _RARELY_NOTHING
-        anchors = _anchors(self._timeline.shown, self._space.size, inspected, most, rare)
+        anchors = _anchors(
+            self._timeline, self._planning.demand.periods.stood, inspected, most, rare
+        )
         rng = stream(self._plan.seed, Purpose.LIFETIME, self._stage, 0, 0)
         self._proposal = self._follower.proposal(anchors, inspected, self._detector.steering, rng)
 
@@ -175,27 +182,29 @@ class _Run:
 
 
 def _anchors(
-    shown: Indices, steps: int, inspected: tuple[int, ...], most: int, rare: bool
+    timeline: Timeline, stood: Indices, inspected: tuple[int, ...], most: int, rare: bool
 ) -> list[Anchor]:
     """Steps between the inspections, and those at which each inspection would be overdue."""
+    shown, first, steps = timeline.shown, timeline.survived, len(timeline.times)
     starts = [int(shown[i]) + 1 for i in inspected]
-    stride = max(1, (steps - starts[0]) // most)
+    stride = max(1, (steps - first) // most)
     between = [
         (step, count)
-        for count, (start, end) in enumerate(pairwise([*starts, steps]), 1)
+        for count, (start, end) in enumerate(pairwise([first, *starts, steps]))
         for step in range(start, end, stride)
     ]
     overdue = [(int(shown[i + 1]), count) for count, i in enumerate(inspected)][1:]
     overdue.append((steps - 1, len(inspected)))
     every = np.arange(steps)
-    later, counts = every >= starts[0], np.searchsorted(starts, every, "right")
-    # The steps just before an inspection decide the plan.
-    deciding = np.isin(every, [*shown[list(inspected)], *(step for step, _ in overdue)])
-    shares = later * np.where(deciding, 1.0, 0.5)
-    anchors = _serving(_thinned(between, most), shares, counts, True)
-    anchors += _serving(_thinned(overdue, most // 2), shares, None, True)
+    later, counts = every >= first, np.searchsorted(starts, every, "right")
+    # The steps about an inspection decide the plan, so they share a part of the samples.
+    deciding = np.isin(every, shown[np.add.outer(inspected, [0, 1])])
+    shares = later * (0.3 + 0.4 * deciding * later.sum() / deciding.sum())
+    anchors = _serving(_thinned(between, most), stood, shares, counts)
+    anchors += _serving(_thinned(overdue, most // 2), stood, shares)
     if rare:
-        anchors += _serving(_thinned(overdue, _STANDING_ANCHORS), later * 0.4, None, False)
+        standing = _serving(_thinned(overdue, _STANDING_ANCHORS), stood, later * 0.4)
+        anchors += [replace(anchor, fails=False) for anchor in standing]
     return anchors
 
 
@@ -205,15 +214,18 @@ def _thinned(places: list[tuple[int, int]], most: int) -> list[tuple[int, int]]:
 
 
 def _serving(
-    places: list[tuple[int, int]], shares: Array, counts: Indices | None, fails: bool
+    places: list[tuple[int, int]], stood: Indices, shares: Array, counts: Indices | None = None
 ) -> list[Anchor]:
-    """Each step is served by the nearest place: by its `counts` of inspections, and then in time."""
+    """Each step is served by the place that is nearest in `counts` of inspections, then in time."""
     steps, known = np.array(places).T
     apart = np.abs(np.arange(len(shares)) - steps[:, None])
     if counts is not None:
         apart += len(shares) * np.abs(counts - known[:, None])
     nearest = apart.argmin(axis=0)
-    anchors = [Anchor(*place, shares * (nearest == i), fails) for i, place in enumerate(places)]
+    anchors = [
+        Anchor(step, stood[step], count, shares * (nearest == i))
+        for i, (step, count) in enumerate(places)
+    ]
     return [anchor for anchor in anchors if anchor.shares.any()]
 
 

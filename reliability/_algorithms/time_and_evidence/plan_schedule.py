@@ -21,6 +21,7 @@ from .plan_periods import Periods
 LEAST_GAIN = 0.02
 # Below the ln of any chance that a float can hold.
 _IMPOSSIBLE = -1000.0
+_POINTS_AT_ONCE = 16_384
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,18 @@ class Detector:
 
     def log_miss(self, u: Array, position: int) -> Array:
         """ln of the probability that nothing is found."""
-        return self.curves[position].log_chance(self._sizes(u, [position], "raise")[0], False)
+        parts = np.array_split(u, u.shape[1] // _POINTS_AT_ONCE + 1, axis=1)
+        sizes = (self._sizes(part, [position], "raise")[0] for part in parts)
+        return np.concatenate([self.curves[position].log_chance(x, False) for x in sizes])
 
     def steering(self, u: Array, positions: Sequence[int]) -> Array:
         """`log_miss` at each position. In place of −inf, it still falls as the flaw grows."""
         logs = np.empty((len(positions), u.shape[1]))
         if not logs.size:
             return logs
-        for row, position, sizes in zip(logs, positions, self._sizes(u, positions, "keep")):
+        for row, position, sizes in zip(
+            logs, positions, self._sizes(u, positions, "keep"), strict=True
+        ):
             curve = self.curves[position]
             row[:] = curve.log_chance(sizes, False)
             if (found := ~np.isfinite(row)).any():
@@ -100,21 +105,25 @@ class Scheduler:
         If that is not enough, inspect at the values before it too, for as long as each helps.
         `by` is the field that is held within the limit: "pf", or to be safe "pf_high".
         """
-        demand, inspected = self._demand, ()
-        for due in np.flatnonzero(demand.judged).tolist():
-            trial: tuple[int, ...] = inspected
-            free = [i for i in np.flatnonzero(demand.allowed[:due]).tolist() if i not in trial]
-            while free and (pf := self._worst(trial, "pf", due)) > 0:
-                if self._worst(trial, by, due) <= demand.limit:
-                    break
-                more = tuple(sorted([*trial, free.pop()]))
-                if not self._worst(more, "pf", due) <= pf * (1 - LEAST_GAIN):
-                    break
-                trial = more
-            if self._worst(trial, "pf", due) > demand.limit:
+        inspected: tuple[int, ...] = ()
+        for due in np.flatnonzero(self._demand.judged).tolist():
+            trial = self._with_enough(inspected, due, by)
+            if self._worst(trial, "pf", due) > self._demand.limit:
                 return Schedule(inspected, due)
             inspected = trial
         return Schedule(inspected, None)
+
+    def _with_enough(self, inspected: tuple[int, ...], due: int, by: str) -> tuple[int, ...]:
+        for position in np.flatnonzero(self._demand.allowed[:due])[::-1].tolist():
+            pf = self._worst(inspected, "pf", due)
+            if not pf or self._worst(inspected, by, due) <= self._demand.limit:
+                break
+            if position not in inspected:
+                more = tuple(sorted([*inspected, position]))
+                if self._worst(more, "pf", due) > pf * (1 - LEAST_GAIN):
+                    break
+                inspected = more
+        return inspected
 
     def given(self, inspected: tuple[int, ...]) -> Fields:
         """Every value of the axis, given that all of these inspections find nothing."""
