@@ -49,10 +49,6 @@ class Builder:
         self.reference, self.problem = self._first_problem()
         self.takes_arrays: bool | None = None
 
-    @property
-    def _takes_arrays(self) -> bool | None:
-        return self.takes_arrays
-
     def problem_at(self, values: Array) -> Problem:
         """What `build` returns for floats. Its warnings stay in the problem's `_doubts`."""
         with quietly():

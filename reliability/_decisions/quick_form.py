@@ -23,6 +23,7 @@ from .plain_steps import MOST_VARIABLES, Planes, own_margins, plain_steps
 _ITERATIONS = 30
 _PRECISION = 10.0
 _SYSTEM_STEP = 1e-3
+_CLEARLY_SAFE = 0.5
 
 
 @dataclass
@@ -115,15 +116,21 @@ def _solve_modes(space: Space, start: Array, around: Array, iterations: int) -> 
     for i in np.flatnonzero(~found.solved.all(axis=0)):
         rows, part = np.flatnonzero(~found.solved[:, i]), space.only(space.modes[i])
         place = (np.array(space.positions(part.names))[:, None], rows, i)
-        own = _solve_mode(part.take(rows), start[place], iterations)
+        own = _solve_mode(
+            part.take(rows), start[place], around[rows, i] > _CLEARLY_SAFE, iterations
+        )
         found.beta[rows, i], found.rate[rows, i], found.solved[rows, i] = own[:3]
         found.points[:, rows, i] = found.alpha[:, rows, i] = 0
         found.points[place], found.alpha[place] = own[3:]
     return found
 
 
-def _solve_mode(space: Space, start: Array, iterations: int) -> tuple[Array, ...]:
-    """β, |∇g|, whether it converged, the design point and α. The origin replaces a poor start."""
+def _solve_mode(space: Space, start: Array, hurried: Mask, iterations: int) -> tuple[Array, ...]:
+    """β, |∇g|, whether it converged, the design point and α.
+
+    The origin replaces a poor start, and its own plane is the last resort. That will do at once for
+    a `hurried` cell whose medians fail, where the nearest safe point is often a costly corner.
+    """
     beta, rate = np.full((2, space.size), np.nan)
     solved, (points, alpha) = np.zeros(space.size, dtype=bool), np.zeros((2, *start.shape))
     defined = np.flatnonzero(~np.isnan(space.margin(np.zeros((space.dimension, 1)), "keep")[:, 0]))
@@ -131,8 +138,13 @@ def _solve_mode(space: Space, start: Array, iterations: int) -> tuple[Array, ...
         return beta, rate, solved, points, alpha
     surface = Surface(space.take(defined), SearchSettings.step)
     beta[defined] = np.where(surface.sign * surface.origin > 0, np.inf, -np.inf)
-    cells, u = np.arange(len(defined)), start[:, defined]
+    put_off = hurried[defined] & (surface.sign < 0)
+    cells = np.flatnonzero(~put_off)
     for attempt in range(3):
+        cells = np.r_[cells, np.flatnonzero(put_off & (attempt == 2))]
+        if not len(cells):
+            continue
+        u = start[:, defined[cells]] * (attempt == 0)
         was_warm = u.any(axis=0)
         g, outcome = surface.values(cells, u), np.full(len(cells), Outcome.STALLED)
         direction, slope = np.zeros(u.shape), np.full(len(cells), np.nan)
@@ -150,9 +162,7 @@ def _solve_mode(space: Space, start: Array, iterations: int) -> tuple[Array, ...
         rows, sign = defined[cells[kept]], surface.sign[cells[kept]]
         beta[rows], rate[rows], solved[rows] = sign * distance[kept], slope[kept], found[kept]
         points[:, rows], alpha[:, rows] = u[:, kept], sign * direction[:, kept]
-        if not len(cells := cells[~kept]):
-            break
-        u = np.zeros((space.dimension, len(cells)))
+        cells = cells[~kept]
     return beta, rate, solved, points, alpha
 
 

@@ -1,9 +1,7 @@
 """Moving FORM's optimum to where the checked β meets the target.
 
-The checked β is modelled as FORM's plus a plane, which is fitted to checks on either side of the
-design, all with the same samples. The model's optimum within move limits is checked next. Where
-FORM does not follow the checks, the plane stands alone. This is first-order model management
-(Alexandrov, Dennis, Lewis and Torczon 1998).
+Each round checks a design, fits the model of `planes.py` around it, and finds that model's optimum
+within move limits. All checks use the same samples, so that their differences have little noise.
 """
 
 from dataclasses import dataclass, replace
@@ -16,11 +14,14 @@ from ..._types import Array, Fields, Mask
 from .evaluation import AMPLE, Check, Evaluator, Point
 from .local_search import LocalSearch, lengths
 from .lockstep import Ask
+from .planes import Planes, fit_planes
 
 _MOST_ROUNDS = 30
 # An entry that is less than this above its target may come to matter in the next step.
 NEAR = 1.0
 _CERTAIN_FAILURE = -8.0
+# A rough check settles a β that is this many windows from its target.
+_CLEAR = 20
 
 
 @dataclass(frozen=True)
@@ -32,17 +33,6 @@ class Checked:
     # The largest difference between the quick and the checked β, among those near their targets.
     disagreement: float
     converged: bool = False
-
-
-@dataclass(frozen=True)
-class _Planes:
-    """The slopes that are added to FORM's where it `guides`, and that stand alone elsewhere."""
-
-    centre: Array
-    steps: Array
-    fitted: Mask
-    guides: Mask
-    slopes: Array
 
 
 class Corrector:
@@ -79,60 +69,86 @@ class Corrector:
         sides = np.full((len(slack), len(self._evaluator.statement.constraints)), np.nan)
         return np.hstack([slack, sides])
 
-    def correct(self, quick: Point) -> Checked:
-        """The best design that was checked on the way from this one."""
-        quick, here = self._check(quick, quick.slack)
-        if here.disagreement <= self.window and not here.point.shortfall:
+    def correct(self, quick: Point, *, is_optimum: bool) -> Checked:
+        """The best design that was checked on the way from this one, FORM's optimum or not."""
+        quick, here = self._check(quick, quick.is_index & False)
+        if is_optimum and here.disagreement <= self.window and not here.point.shortfall:
             return replace(here, converged=True)
         best, planes, guess = here, None, quick
         limits, last_move, enough = np.zeros((3, len(self.free)))
         for turn in range(_MOST_ROUNDS):
+            fine = quick.is_index & False
             if here.point.shortfall == np.inf:
                 if best is here:
                     break
-                limits, place = limits / 2, (here.point.place + best.point.place) / 2
-                expected = best.point.slack
+                limits, place = limits / 2, (quick.place + best.point.place) / 2
             else:
                 steps = lengths(guess, self._reach, 0.05)
-                steps = np.minimum(steps, np.maximum(limits, steps / 8) if turn else steps)
+                steps = steps.clip(max=np.maximum(limits, steps / 8)) if turn else steps
                 planes = self._planes(quick, here.point, planes, steps)
-                guess = self._modelled(quick, quick, here.point, planes)
+                slack = here.point.slack - self._aims(here)
+                guess = planes.model(quick, quick, slack)
                 if not turn:
                     limits = lengths(guess, 2.0, 0.25)
-                    enough = 1e-3 * np.abs(quick.cost_slopes * limits) + 1e-7 * abs(quick.cost)
-                found = self._models_optimum(quick, here.point, planes, limits)
-                if not here.point.shortfall and quick.cost - found.cost <= enough.sum():
+                    enough = np.abs(quick.cost_slopes * lengths(guess, 2e-3, 1e-4))
+                found = self._models_optimum(quick, slack, planes, limits)
+                place, gain = found.place, quick.cost - found.cost
+                if not here.point.shortfall and gain <= enough.sum() + 1e-9 * abs(quick.cost):
                     return replace(best, converged=True)
-                place, expected = found.place, found.slack
-                if (
-                    here.point.shortfall
-                    and found.shortfall > here.point.shortfall - self.window / 4
-                ):
+                # The model may promise no safe design, and none that is much less unsafe.
+                is_free = (np.abs(place - quick.place) < 0.9 * limits).all()
+                least = (self.window / 4 if is_free or not turn else 0.0) + 1e-9
+                if found.shortfall > max(guess.shortfall - least, self.window):
                     if best.point.shortfall:
                         return replace(best, converged=True)
                     place = (quick.place + best.point.place) / 2
                 limits = _new_limits(limits, place - quick.place, last_move)
+                fine = self._unclear(here.point.slack) & self._unclear(found.slack)
             last_move = place - quick.place
-            quick, here = self._check(self.point_at(place, quick.design_points), expected)
+            quick, here = self._check(self.point_at(place, quick.design_points), fine)
             best = min(best, here, key=lambda x: x.point.rank)
             # At a jump of β the checks straddle the target, however near they are.
             close = np.abs(quick.cost_slopes * (place - best.point.place)).sum() <= enough.sum()
-            if close and here.point.shortfall > 10 * self.window and not best.point.shortfall:
+            if close and here.point.shortfall > _CLEAR * self.window and not best.point.shortfall:
                 return replace(best, converged=True)
         return best
 
-    def _check(self, quick: Point, expected: Array) -> tuple[Point, Checked]:
+    def completed(self, found: Checked) -> Checked:
+        """With the entries that have no target, and with the least β sampled to the full."""
+        rule, point = self._evaluator.rule, found.point
+        if not rule or np.isnan(point.cost):
+            return found
+        beta, slack = found.fields["beta"], point.slack[: self._entries]
+        left = ~self._evaluator.held[self._cell]
+        left |= (
+            (beta <= np.fmin.reduce(beta))
+            & (found.fields["cov"] > rule.target_cov)
+            & (np.abs(slack) > _CLEAR * self.window)
+            & np.isfinite(beta)
+        )
+        if not left.any():
+            return found
+        more = self.ask_check(point.place[None], left, left)
+        fields = {name: np.where(left, more[name][0], x) for name, x in found.fields.items()}
+        return replace(found, fields=fields)
+
+    def _unclear(self, slack: Array) -> Mask:
+        """The entries on which it depends whether a design is safe."""
+        clear = _CLEAR * self.window
+        return np.asarray((slack < clear) & ~(slack < -clear).any())
+
+    def _check(self, quick: Point, fine: Mask) -> tuple[Point, Checked]:
+        """A rough check, and a fine one of the entries for which that does not settle it."""
         held, certain = self._evaluator.held[self._cell], self._evaluator.certain[self._cell]
-        fine = quick.is_index & ~(expected > max(expected.min(), 0) + NEAR)
-        fields = self.ask_check(quick.place[None], fine, held)
-        if self._evaluator.rule:
+        fields = self.ask_check(quick.place[None], fine & quick.is_index, held)
+        if rule := self._evaluator.rule:
             if (revealed := held & certain & np.isfinite(fields["beta"][0])).any():
                 certain &= ~revealed
                 quick = self.point_at(quick.place, quick.design_points)
-            if (missed := quick.is_index & ~fine & (self.slack_of(fields)[0] < NEAR / 2)).any():
-                again = self.ask_check(quick.place[None], missed, missed)
-                wanted = missed[: self._entries]
-                fields = {name: np.where(wanted, again[name], x) for name, x in fields.items()}
+            again = (quick.is_index & ~fine & self._unclear(self.slack_of(fields)[0]))[: len(held)]
+            if (again := again & (fields["cov"][0] > rule.target_cov)).any():
+                finer = self.ask_check(quick.place[None], again, again)
+                fields = {name: np.where(again, finer[name], x) for name, x in fields.items()}
         checked = self.slack_of(fields)[0]
         # Where FORM finds no answer, the quick one stands in, and the cell's status says so.
         slack = np.where(quick.is_index & ~np.isnan(checked), checked, quick.slack)
@@ -142,58 +158,35 @@ class Corrector:
         own = {name: x[0] for name, x in fields.items()}
         return quick, Checked(replace(quick, slack=slack), own, float(gap))
 
-    def _planes(self, quick: Point, here: Point, last: _Planes | None, steps: Array) -> _Planes:
+    def _aims(self, here: Checked) -> Array:
+        """The slack to aim at: the middle of the window, which noise widens, or what it has."""
+        slack, window = here.point.slack, np.full(len(here.point.slack), self.window)
+        if rule := self._evaluator.rule:
+            noise = np.nan_to_num(here.fields["cov"] / rule.target_cov).clip(max=1)
+            window[: self._entries] *= np.maximum(2.5 * noise, 1)
+        return np.where((slack >= 0) & (slack <= window), slack - 1e-4 * window, window / 2)
+
+    def _planes(self, quick: Point, here: Point, last: Planes | None, steps: Array) -> Planes:
         """Fit the planes, unless the last ones still hold here."""
         near = here.is_index & (here.slack < max(here.slack.min(), 0) + NEAR)
-        if (
-            last
-            and (last.fitted | ~near).all()
-            and (np.abs(here.place - last.centre) <= last.steps / 2).all()
-            and (steps > last.steps / 3).all()
-        ):
+        if last and last.hold_at(here.place, steps, near):
             return last
-        guides, slopes = np.isfinite(quick.slack), np.zeros(quick.slack_slopes.shape)
-        if near.any() and len(free := np.flatnonzero(self.free)):
-            moves = np.diag(steps)[free]
+        sides = []
+        if near.any() and self.free.any():
+            moves = np.diag(steps)[self.free > 0]
             places = (here.place + np.vstack([moves, -moves])).clip(0, 1)
-            checked = self.slack_of(self.ask_check(places, near, near))[:, near]
-            form = np.array([self.point_at(x, quick.design_points).slack[near] for x in places])
-            # A side that cannot be built gives way to the design itself.
-            places = np.where((lost := np.isnan(checked).any(axis=1)[:, None]), here.place, places)
-            checked = np.where(lost, here.slack[near], checked)
-            form = np.where(lost, quick.slack[near], form)
-            with np.errstate(invalid="ignore"):
-                run, rise, forms = (np.subtract(*np.split(x, 2)) for x in (places, checked, form))
-                errors = np.linalg.norm(rise - forms, axis=0)
-            follows = errors <= 0.5 * np.linalg.norm(rise, axis=0) + self.window
-            guides[near] &= follows & quick.solved[near]
-            rise = np.where(guides[near], rise - forms, rise)
-            rise[np.abs(rise) < self.window / 2] = 0
-            slopes[np.ix_(near, free)] = (rise / np.maximum(run.sum(axis=1), 1e-300)[:, None]).T
-        return _Planes(here.place, steps, near, guides, slopes)
+            checked = self.slack_of(self.ask_check(places, near & False, near))
+            points = [self.point_at(place, quick.design_points) for place in places]
+            sides = list(zip(points, checked, strict=True))
+        planes = fit_planes(quick, here, steps, near, sides, 3 * self.window)
+        return planes.bent_since(last, 3 * self.window) if last else planes
 
-    def _modelled(self, point: Point, quick: Point, here: Point, planes: _Planes) -> Point:
-        """The point with the model's slack, which is counted from the middle of the window."""
-        on_target = (here.slack >= 0) & (here.slack <= self.window)
-        aim = np.where(on_target, here.slack - 1e-4 * self.window, self.window / 2)
-        with np.errstate(invalid="ignore"):
-            change = np.where(planes.guides, point.slack - quick.slack, 0)
-        slack = here.slack - aim + change + planes.slopes @ (point.place - here.place)
-        slopes = planes.guides[:, None] * point.slack_slopes + planes.slopes
-        return replace(
-            point,
-            slack=np.where(point.is_index, slack, point.slack),
-            slack_slopes=np.where(point.is_index[:, None], slopes, point.slack_slopes),
-        )
-
-    def _models_optimum(self, quick: Point, here: Point, planes: _Planes, limits: Array) -> Point:
+    def _models_optimum(self, quick: Point, slack: Array, planes: Planes, limits: Array) -> Point:
         def evaluate(place: Array, start: Array) -> Point:
-            return self._modelled(self.point_at(place, start), quick, here, planes)
+            return planes.model(self.point_at(place, start), quick, slack)
 
-        low, high = ((here.place + x * limits * self.free).clip(0, 1) for x in (-1, 1))
-        return (
-            LocalSearch(evaluate, self._modelled(quick, quick, here, planes), low, high).run().best
-        )
+        low, high = ((quick.place + x * limits * self.free).clip(0, 1) for x in (-1, 1))
+        return LocalSearch(evaluate, planes.model(quick, quick, slack), low, high).run().best
 
 
 def _new_limits(limits: Array, move: Array, last_move: Array) -> Array:

@@ -14,7 +14,8 @@ from .statement import Statement
 
 # What an entry without a target, or one that nothing makes fail, is above its target.
 AMPLE = 100.0
-_COARSE_COV = 0.1
+_ROUGHER = 3
+_ITERATIONS = 15
 _SURVEY_ITERATIONS = 6
 
 
@@ -109,7 +110,7 @@ class Evaluator:
         start = np.array(starts) if len({x.shape for x in starts}) == 1 else None
         designs = self.statement.designs(places, cells)
         steps, rate = self.statement.steps(designs, cells)
-        found, size = self._form(designs, cells, steps, start, 30), places.shape[1]
+        found, size = self._form(designs, cells, steps, start, _ITERATIONS), places.shape[1]
         moved = designs + steps * np.eye(size + 1)[:, None, 1:]
         values = self._values(moved.reshape(-1, size), np.tile(cells, size + 1))
         values = values.reshape(size + 1, len(cells), -1)
@@ -129,7 +130,7 @@ class Evaluator:
             counts = [len(question.places) for question in questions]
             fine = np.repeat([question.fine for question in questions], counts, axis=0)
             rough = np.repeat([question.rough for question in questions], counts, axis=0)
-            coarse = replace(self.rule, target_cov=max(self.rule.target_cov, _COARSE_COV))
+            coarse = replace(self.rule, target_cov=min(_ROUGHER * self.rule.target_cov, 0.9))
             check_by_sampling(self.pool, groups, fields, fine, self.rule)
             check_by_sampling(self.pool, groups, fields, rough & ~fine, coarse)
         parts = {name: np.split(x, ends) for name, x in fields.items()}

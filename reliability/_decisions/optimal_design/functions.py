@@ -100,21 +100,17 @@ def read_constraints(stated: Any, names: Sequence[str], places: Array) -> dict[s
         raise InputError(f"constraints does not take SciPy's dicts. {_AS_A_MARGIN}")
     return {
         str(name): DesignFunction(
-            f"The constraint '{name}'", _as_margin(x), names, places, is_margin=True
+            f"The constraint '{name}'", as_margin(x), names, places, is_margin=True
         )
         for name, x in stated.items()
     }
 
 
-def _as_margin(constraint: Any) -> Any:
-    """A formula's comparison would give 0 or 1, and so always hold. It becomes a difference."""
-    text = constraint.text if isinstance(constraint, Formula) else constraint
+def as_margin(text: Any) -> Any:
+    """Text becomes a formula, and its comparison a difference. Anything else passes."""
     if not isinstance(text, str):
-        return constraint
-    text = text.strip()
+        return text
     depth = np.cumsum([(letter in "([") - (letter in ")]") for letter in text])
-    if text.startswith("(") and (depth[:-1] > 0).all():
-        return _as_margin(text[1:-1])
     signs = [x for x in re.finditer(r"[<>=!]=|[<>=≤≥]", text) if not depth[x.start()]]
     if not signs:
         return Formula(text)

@@ -14,7 +14,8 @@ TOLERANCE = 1e-5
 # SLSQP ends within its tolerance of a constraint, on either side, so it aims this far inside.
 _AIM = 2 * TOLERANCE
 _UNUSABLE = 1e3
-_MOST_POINTS = 40
+_MOST_POINTS = 20
+_BISECTIONS = 16
 _ATTEMPTS = 5
 _POLL_STEPS = (1e-3, 1e-2, 0.1, 0.3)
 
@@ -41,14 +42,17 @@ class LocalSearch:
         self._evaluate, self._low, self._high = evaluate, low, high
         self._last = self.best = start
         self._known = {start.place.tobytes(): start}
-        self._left = 0
+        self._left, self._share = 0, _MOST_POINTS + 5 * int((high > low).sum())
         self.converged = False
 
     def run(self) -> "LocalSearch":
         """Descend, and do so again while that gains, as the scales change on the way."""
         if self.best.shortfall == np.inf:
             return self
+        most = len(self._known) + 2 * self._share
         for _ in range(_ATTEMPTS):
+            if len(self._known) > most:
+                break
             start = self.best
             scales = self._scales(start)
             self.converged = self._descend(start, *scales)
@@ -81,10 +85,20 @@ class LocalSearch:
             for row in cheaper[found[cheaper].argsort()][:3]:
                 self._at(places[row])
         if self.best is not point or not self.converged:
-            self._descend(self.best, length, max(worth, 1e-2 * abs(point.cost)), "COBYLA")
-            self.run()
-            self.converged = True
+            ended = self._descend(self.best, length, max(worth, 1e-2 * abs(point.cost)), "COBYLA")
+            self.converged = self.run().converged or ended
+            self._close_in()
         return self
+
+    def _close_in(self) -> None:
+        """Where safety ends in a jump, which no optimiser foresees, bisect towards it."""
+        beyond = [x for x in self._known.values() if x.shortfall and x.cost < self.best.cost]
+        if beyond and self.best.slack.min() > 0.05:
+            place = min(beyond, key=lambda x: np.abs(x.place - self.best.place).max()).place
+            self._left = _BISECTIONS
+            for _ in range(_BISECTIONS):
+                middle = self._at((place + self.best.place) / 2)
+                place = place if middle is self.best else middle.place
 
     def _at(self, place: Array) -> Point:
         place = place.clip(self._low, self._high)
@@ -118,7 +132,7 @@ class LocalSearch:
             constraint["jac"] = frame.slack_slopes
             settings = {"jac": lambda x: frame.along(frame.at(x).cost_slopes) / worth}
             settings["options"] = {"ftol": TOLERANCE}
-        share = (_MOST_POINTS + 5 * len(frame.bounds)) * (3 if method == "COBYLA" else 1)
+        share = self._share * (4 if method == "COBYLA" else 1)
         return self._minimize(cost, frame.bounds, constraint, share, method=method, **settings)
 
     def _seek_safety(self) -> None:
@@ -137,7 +151,7 @@ class LocalSearch:
                 lambda x: _UNUSABLE if frame.at(x[:-1]).shortfall == np.inf else -x[-1],
                 [*frame.bounds, (None, 0.01 - least)],
                 constraint,
-                _MOST_POINTS,
+                self._share,
                 method="SLSQP",
                 jac=lambda x: -np.eye(len(x))[-1],
                 options={"ftol": 10 * TOLERANCE},

@@ -58,18 +58,19 @@ def _best_checked(
             continue
         search = _new_search(corrector, ended.best)
         search.converged = ended.converged
-        found.append(corrector.correct(search.polish(corrector.costs).best))
+        checked = corrector.correct(search.polish(corrector.costs).best, is_optimum=True)
+        # Where the check leaves the design as it is, nothing has made up for a failed search.
+        is_moved = checked.disagreement > corrector.window or bool(checked.point.shortfall)
+        is_moved |= not np.array_equal(checked.point.place, search.best.place)
+        found.append(
+            replace(checked, converged=checked.converged and (search.converged or is_moved))
+        )
     best = min(found, key=lambda x: x.point.rank)
     if best.point.shortfall and best.disagreement > _TRUSTED_WITHIN:
         start = _best_of_checked_survey(corrector, survey)
-        found.append(corrector.correct(corrector.point_at(start.place, start.design_points)))
-    best = min(found, key=lambda x: x.point.rank)
-    # The entries without a target are only reported, so they are sampled only here.
-    if evaluator.rule and (left := ~evaluator.held[cell]).any() and not np.isnan(best.point.cost):
-        more = corrector.ask_check(best.point.place[None], left, left)
-        fields = {name: np.where(left, more[name][0], x) for name, x in best.fields.items()}
-        best = replace(best, fields=fields)
-    return best
+        start = corrector.point_at(start.place, start.design_points)
+        found.append(corrector.correct(start, is_optimum=False))
+    return corrector.completed(min(found, key=lambda x: x.point.rank))
 
 
 def _could_improve(quick: Point, found: list[Checked]) -> bool:
