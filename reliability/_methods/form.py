@@ -41,8 +41,8 @@ def form(
     the joint design point, that β is given, and marked ``multiple_design_points``. FORM has no
     error estimate: check it with `estimate` where it matters.
 
-    A cell is ``not_smooth`` where a discrete input changes g, or where g's noise is over 1% of its
-    standard deviation. Its β is then only a rough guide.
+    A cell is ``not_smooth`` where a discrete input changes g, or where g is too noisy or too
+    coarsely rounded: by over about 2% of its standard deviation. Its β is then only a rough guide.
 
     Parameters
     ----------

@@ -12,11 +12,11 @@ from ..._types import Array, Fields
 from ..batching.jobs import stack_entries
 from ..design_points.limit_state_surface import Surface, dot, norm
 from ..design_points.multistart_search import Search, SearchSettings
-from ..moments.noise import TOO_NOISY
+from ..design_points.noisy_points import settle_noise
 from ..systems.cut_sets import disjoint_events
 from ..systems.multinormal import correlations, plane_weights, system_beta
 from .joint_design_point import joint_planes
-from .second_order import corrected_distance
+from .second_order import corrected_distance, hides_curvatures
 
 # Another design point matters when it adds this share to the probability.
 _MATTERS = 0.05
@@ -32,9 +32,10 @@ def approximate_mode(settings: SearchSettings, formula: str | None, space: Space
     as in `DesignPoints`, and `sign` and `noise` are the surface's.
     """
     search = Search(space, settings).run()
-    surface, points = search.surface, search.points
+    surface, points, too_rough = search.surface, search.points, settle_noise(search)
     distance = np.where(points.log_shares() > np.log(1e-3), points.distance, np.inf)
     if formula:
+        too_rough |= hides_curvatures(surface)
         slots, cells = np.nonzero(np.isfinite(distance) & points.smooth)
         planes = distance[slots, cells]
         curved = corrected_distance(
@@ -60,7 +61,7 @@ def approximate_mode(settings: SearchSettings, formula: str | None, space: Space
     converged = (points.smooth[0] | search.stepped) & np.isfinite(index)
     status = np.where(multiple, Status.MULTIPLE_DESIGN_POINTS, Status.OK)
     status[~converged] = Status.NOT_CONVERGED
-    status[search.stepped | (surface.noise > TOO_NOISY)] = Status.NOT_SMOOTH
+    status[search.stepped | too_rough] = Status.NOT_SMOOTH
     nearest = np.where(converged, points.distance[0], np.nan) * points.direction[0]
     fields: Fields = {
         "beta": np.where(converged, surface.sign * index, np.nan),

@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ..._problem.tiling import runs
-from ..._types import Array, Indices
+from ..._types import Array, Indices, Mask
 from ..design_points.limit_state_surface import Surface, dot
 
 FORMULAS = ("hohenbichler", "breitung", "tvedt")
 # The formulas are asymptotic. This far from the paraboloid's probability, they have failed.
 _MOST_ERROR = np.log(10)
+_MOST_NOISE = 0.025
 
 
 def corrected_distance(
@@ -66,10 +67,27 @@ def _log_paraboloid(beta: Array, kappa: Array) -> Array:
     return log_pf
 
 
+def hides_curvatures(surface: Surface) -> Mask:
+    """The cells whose noise, summed over all the curvatures, would move the index too far."""
+    return np.asarray(surface.noise * (surface.dimension - 1) > _MOST_NOISE)
+
+
 def _curvatures(surface: Surface, cells: Indices, distance: Array, direction: Array) -> Array:
     """(rows, n − 1), positive where the surface bends away from the origin. NaN at a kink."""
-    n = surface.dimension
-    h = np.maximum(max(0.01, np.sqrt(surface.step)), 3 * surface.noise[cells, None] ** 0.25)
+    noise, least = surface.noise[cells], max(0.01, np.sqrt(surface.step))
+    h = np.maximum(least, np.minimum(6 * noise**0.25, 1))
+    kappa = _differences(surface, cells, distance, direction, h)
+    # A step that drowns the noise can be too wide for a sharp bend.
+    if (sharp := (noise > 0) & ~(np.abs(kappa).max(axis=1) * h < 0.3)).any():
+        place = cells[sharp], distance[sharp], direction[:, sharp]
+        kappa[sharp] = _differences(surface, *place, np.maximum(least, h[sharp] / 3))
+    return kappa
+
+
+def _differences(
+    surface: Surface, cells: Indices, distance: Array, direction: Array, step: Array
+) -> Array:
+    n, h, noise = surface.dimension, step[:, None], surface.noise[cells, None]
     # A reflection that takes the first axis to the normal takes the others to the tangent plane.
     mirror = direction.copy()
     mirror[0] += np.where(mirror[0] < 0, -1, 1)
@@ -85,9 +103,11 @@ def _curvatures(surface: Surface, cells: Indices, distance: Array, direction: Ar
     slope = (behind - ahead)[:, :1] / (2 * h)
     bend = (ahead + behind - 2 * middle)[:, 1:] / (h**2 * slope)
     diagonal, doubled, mixed = np.split(bend, [n - 1, 2 * (n - 1)], axis=1)
-    hessian = diagonal[..., None] * np.eye(n - 1)
+    # The noise of the middle value would enter every curvature with the same sign.
+    hessian = np.where(noise > 0, (doubled - diagonal) / 3, diagonal)[..., None] * np.eye(n - 1)
     hessian[:, i, j] = hessian[:, j, i] = (mixed - diagonal[:, i] - diagonal[:, j]) / 2
-    steady = (np.abs(diagonal - doubled / 4) < 0.05 + 0.1 * np.abs(diagonal)).all(axis=1)
+    allowed = 0.05 + 0.1 * np.abs(diagonal) + 4 * noise / h**2
+    steady = (np.abs(diagonal - doubled / 4) < allowed).all(axis=1)
     steady &= np.isfinite(bend).all(axis=1)
     kappa = np.full(diagonal.shape, np.nan)
     kappa[steady] = np.linalg.eigvalsh(hessian[steady])

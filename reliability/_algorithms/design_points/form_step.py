@@ -17,6 +17,7 @@ _PLAIN_STEPS = 5
 _LONGEST_FIRST_STEP = 8.0
 _HALVINGS = 12
 _CREEPING_AFTER = 6
+_NOISE_TESTS = 3
 
 
 class Outcome(IntEnum):
@@ -24,6 +25,7 @@ class Outcome(IntEnum):
     KNOWN = 1  # it was heading for a point that is already known
     STALLED = 2
     CREEPING = 3  # along a level valley of the surface, where any point will do for sampling
+    NOISY = 4  # its slopes were noise, and the surface now takes a wider step
 
 
 @dataclass
@@ -55,17 +57,20 @@ def descend(
     is_known: Callable[[Indices, Array], Mask] | None = None,
     precision: float = 1.0,
     coarse: bool = False,
+    finds_noise: Callable[[Indices, Array], Mask] | None = None,
 ) -> tuple[Indices, Array, Array, Array]:
     """Each row's outcome and last point, and the direction and rate of G's fall there.
 
     Rows drop out as they finish. `precision` scales the tolerances. If `coarse`, a row that only
-    creeps along the surface ends too.
+    creeps along the surface ends too. `finds_noise` is asked about rows that get no nearer and
+    whose slopes fail a test: on noise they would wander until the last iteration.
     """
     count = len(cells)
     outcome = np.full(count, Outcome.STALLED)
     points, directions = start.copy(), np.full(start.shape, np.nan)
     unset, slopes = np.full((2, count), np.nan)
     rows = _Rows(np.arange(count), cells, start.copy(), g.copy(), start, directions.copy(), unset)
+    nearest, tests_left = np.full(count, np.inf), np.full(count, _NOISE_TESTS)
     for iteration in range(max_iterations):
         if not len(rows.index):
             break
@@ -89,6 +94,16 @@ def descend(
         outcome[rows.index[known]] = Outcome.KNOWN
         found |= creeping
         done = found | flat | known
+        if finds_noise:
+            remaining = np.hypot(gap, off_line * scale)
+            idle = ~done & (remaining > 0.9 * nearest[rows.index]) & (tests_left[rows.index] > 0)
+            nearest[rows.index] = np.minimum(remaining, nearest[rows.index])
+            if len(asked := np.flatnonzero(idle & (surface.noise[rows.cells] == 0))):
+                tests_left[rows.index[asked]] -= 1
+                plane = rows.u[:, asked], rows.g[asked], direction[:, asked], slope[asked]
+                asked = asked[surface.misses_next_step(rows.cells[asked], *plane)]
+                asked = asked[finds_noise(rows.cells[asked], rows.u[:, asked])]
+                outcome[rows.index[asked]], done[asked] = Outcome.NOISY, True
         points[:, rows.index[done]] = np.where(found, (along + gap) * direction, rows.u)[:, done]
         directions[:, rows.index[done]] = direction[:, done]
         slopes[rows.index[done]] = slope[done]

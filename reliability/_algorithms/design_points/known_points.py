@@ -35,6 +35,9 @@ class DesignPoints:
             self.smooth = np.concatenate([self.smooth, np.zeros_like(self.smooth[:1])])
         self.distance[slots, cells], self.smooth[slots, cells] = distance, smooth
         self.direction[slots, :, cells] = direction.T
+        self.sort()
+
+    def sort(self) -> None:
         if len(self.distance) > 1:
             order = np.argsort(self.distance, axis=0, kind="stable")
             self.distance = np.take_along_axis(self.distance, order, 0)

@@ -40,6 +40,8 @@ class Surface:
         self.origin = np.abs(origin)
         self.calls = np.ones(space.size, dtype=np.int64)
         self.noise = np.zeros(space.size)
+        # The variables that had no slope at all at the origin.
+        self.level = np.zeros((space.dimension, space.size), dtype=bool)
 
     def values(self, cells: Indices, u: Array, on_nan: OnNan = "keep") -> Array:
         """G, which is NaN where the limit state is undefined."""
@@ -75,7 +77,11 @@ class Surface:
                 values[name] = np.repeat(here[name], n, axis=1)
                 values[name][:, i] = moved[name][:, 0]
         stepped = space.margin_of(values, n, "keep").T
-        return np.ascontiguousarray((self.sign[cells] * stepped - g) / self.step)
+        gradient = np.ascontiguousarray((self.sign[cells] * stepped - g) / self.step)
+        if not gradient.all():
+            variables, rows = np.nonzero((gradient == 0) & ~u.any(axis=0))
+            self.level[variables, cells[rows]] = True
+        return gradient
 
     def plane(self, cells: Indices, u: Array, g: Array) -> tuple[Array, Array]:
         """The unit direction in which G falls, and its rate. NaN where G is flat or undefined."""
@@ -105,6 +111,15 @@ class Surface:
         secant = self.values(cells, u - length * direction) / length
         doubted: Mask = ~(np.abs(secant / slope - 1) < max(3e-3, self._aligned))
         return doubted | moves_with(self.values, cells, u, direction == 0)
+
+    def misses_next_step(
+        self, cells: Indices, u: Array, g: Array, direction: Array, slope: Array
+    ) -> Mask:
+        """Whether the plane misses G by more than the search allows, just beyond its own step."""
+        length = np.sqrt(7) * self.step
+        secant = (g - self.values(cells, u + length * direction)) / length
+        missed: Mask = np.abs(secant / slope - 1) > 2 * self._aligned
+        return missed
 
     def adapt_to_noise(self, cells: Indices, u: Array) -> Mask:
         """Measure the noise at u. Returns the rows whose step has changed for it."""

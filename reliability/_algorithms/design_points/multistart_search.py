@@ -21,6 +21,8 @@ _RANDOM_DIRECTIONS = 32
 _BISECTIONS = 6
 _TRIAL_STEPS = 12
 _NOISE_MEASUREMENTS = 4
+# Even a hundred times this much would not move β, so it is not measured again at the design point.
+_SLIGHT_NOISE = 1e-5
 _RESCUE_RADII = (1.5, 3.0, 6.0, 12.0, 24.0)
 # A plane this much further out than the nearest holds under 5% of its probability.
 _IRRELEVANT_BEYOND = 2.0
@@ -81,6 +83,7 @@ class Search:
         self.stepped = np.zeros(space.size, dtype=bool)
         self.most_points = settings.most_points
         self._noise_measurements = np.zeros(space.size, dtype=int)
+        self._interrupted = np.zeros(space.size, dtype=bool)
         # Whether a point was found before the cell's noise was, and so from a wrong gradient.
         self._predates_noise = np.zeros(space.size, dtype=bool)
         self._settings = settings
@@ -89,12 +92,16 @@ class Search:
         """Search all cells, or only some."""
         with np.errstate(all="ignore"):
             self._search(np.arange(self.surface.space.size) if among is None else among)
-            if len(again := np.flatnonzero(self._predates_noise)):
-                self.points.clear(again)
-                self.rough[again], self._noise_measurements[again] = np.inf, 0
-                self.unfinished[again] = self._predates_noise[again] = False
-                self._search(again)
+            self.repeat(np.flatnonzero(self._predates_noise))
         return self
+
+    def repeat(self, cells: Indices) -> None:
+        """Search these cells afresh, now that their noise is known."""
+        if len(cells):
+            self.points.clear(cells)
+            self.rough[cells], self._noise_measurements[cells] = np.inf, 0
+            self.unfinished[cells] = self._predates_noise[cells] = False
+            self._search(cells)
 
     def _search(self, among: Indices) -> None:
         surface, points = self.surface, self.points
@@ -276,27 +283,41 @@ class Search:
         surface, points = self.surface, self.points
         is_known = points.is_known if np.isfinite(points.distance[0]).any() else None
         coarse = self._settings.coarse and bool(start.any())
+        limit, was_clean = self._settings.max_iterations, surface.noise[cells] == 0
         outcome, u, direction, slope = descend(
-            surface, cells, start, g, self._settings.max_iterations, is_known, coarse=coarse
+            surface, cells, start, g, limit, is_known, coarse=coarse, finds_noise=self._finds_noise
         )
-        suspect = (
-            (outcome != Outcome.KNOWN)
-            & (outcome != Outcome.CREEPING)
-            & (self._noise_measurements[cells] < _NOISE_MEASUREMENTS)
-        )
+        again = outcome == Outcome.NOISY
+        suspect = np.isin(outcome, (Outcome.FOUND, Outcome.STALLED))
+        suspect &= self._noise_measurements[cells] < _NOISE_MEASUREMENTS
         suspect &= norm(u) < points.distance[0, cells] + _IRRELEVANT_BEYOND
-        clean = np.flatnonzero(suspect & np.isfinite(slope) & (surface.noise[cells] == 0))
+        suspect &= was_clean | (outcome == Outcome.STALLED) | (surface.noise[cells] > _SLIGHT_NOISE)
+        clean = np.flatnonzero(suspect & np.isfinite(slope) & was_clean)
         suspect[clean] = surface.doubts_slope(
             cells[clean], u[:, clean], direction[:, clean], slope[clean]
         )
         if len(rows := np.flatnonzero(suspect)):
             self._noise_measurements[cells[rows]] += 1
-            if len(rows := rows[surface.adapt_to_noise(cells[rows], u[:, rows])]):
-                self._predates_noise[cells[rows]] |= points.counts[cells[rows]] > 0
-                outcome[rows], u[:, rows], direction[:, rows] = self._descend(
-                    cells[rows], start[:, rows], g[rows]
-                )
+            again[rows] = surface.adapt_to_noise(cells[rows], u[:, rows])
+        # Between two steps that are both wide enough, the point moves little.
+        if len(rows := np.flatnonzero(again & ~was_clean & (outcome == Outcome.FOUND))):
+            self._predates_noise[cells[rows]] |= points.counts[cells[rows]] > 0
+            own, near = cells[rows], u[:, rows]
+            ended = descend(surface, own, near, surface.values(own, near), limit, is_known)
+            outcome[rows], u[:, rows], direction[:, rows], again[rows] = *ended[:3], False
+        if len(rows := np.flatnonzero(again)):
+            self._predates_noise[cells[rows]] |= points.counts[cells[rows]] > 0
+            outcome[rows], u[:, rows], direction[:, rows] = self._descend(
+                cells[rows], start[:, rows], g[rows]
+            )
         return outcome, u, direction
+
+    def _finds_noise(self, cells: Indices, u: Array) -> Mask:
+        """Measure the noise in the middle of a descent, once in a cell: a kink looks the same."""
+        found, self._interrupted[cells] = ~self._interrupted[cells], True
+        if found.any():
+            found[found] = self.surface.adapt_to_noise(cells[found], u[:, found])
+        return found
 
     def _solve(self, cells: Indices, start: Array, g: Array) -> tuple[Array, Mask, Array]:
         """Descend and keep what is new.
