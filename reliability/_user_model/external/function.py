@@ -88,6 +88,9 @@ class External:
         self._output, self._output_takes = output, _inputs_of(output)
         self._name_of_runs = secrets.token_hex(8)
         self.__name__ = self._job.program
+        written = keyword_signature(p.name for p in self._job.placeholders).parameters
+        others = [p for name, p in self._output_takes.items() if name not in written]
+        self.__signature__ = inspect.Signature([*written.values(), *others])
         if not self.__signature__.parameters:
             raise InputError(
                 "No input reaches the solver. Write each input's name in braces where its value "
@@ -96,12 +99,6 @@ class External:
         if placeholder is None:
             for doubt in self._job.lookalikes(self.__signature__.parameters):
                 warnings.warn(doubt, BetasurfWarning, stacklevel=2)
-
-    @property
-    def __signature__(self) -> inspect.Signature:
-        written = keyword_signature(p.name for p in self._job.placeholders).parameters
-        others = [p for name, p in self._output_takes.items() if name not in written]
-        return inspect.Signature([*written.values(), *others])
 
     @property
     def _sources(self) -> list[Path]:

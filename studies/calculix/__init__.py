@@ -1,0 +1,1 @@
+"""A worked example of an external solver: a corroded plate in CalculiX."""
