@@ -1,6 +1,7 @@
-"""Two statements of one problem give one answer, by every method. Each test has its own problem."""
+"""Two statements of one problem give one answer, by every method."""
 
 import sys
+from functools import cache
 from types import ModuleType
 
 import numpy as np
@@ -49,9 +50,26 @@ def inputs(rng):
 
 @pytest.fixture
 def joined(rng):
+    return random_joins(rng)
+
+
+def random_joins(rng):
     """How the modes and the inputs are joined."""
     correlation = [None, {("area", "strength"): 0.4}, {("load", "web"): -0.3}][rng.integers(3)]
     return {"system": ["series", "parallel"][rng.integers(2)], "correlation": correlation}
+
+
+@cache
+def solved(method, name):
+    rng = generator(method, name)
+    inputs, joined = random_inputs(rng, usually([2], of=TIMES)), random_joins(rng)
+    return inputs, joined, solve(method, bs.Problem(MODES, inputs, **joined))
+
+
+@pytest.fixture
+def first(method, request):
+    """Inputs, joins and their result, which tests restate. If EXHAUSTIVE, each test has its own."""
+    return solved(method, usually("shared", of=request.node.originalname))
 
 
 def assert_agree(first, second, exactly):
@@ -66,26 +84,24 @@ def assert_agree(first, second, exactly):
     assert (abs(first.pf - second.pf) <= 4 * np.hypot(*errors)).all()
 
 
-def test_the_units_of_each_mode(method, inputs, joined, rng):
+def test_the_units_of_each_mode(method, first, rng):
+    inputs, joined, result = first
     # Powers of two add no rounding, so not even an adaptive sampler may take another path.
     small, large = 2.0 ** -rng.integers(20, 100), 2.0 ** rng.integers(20, 100)
     modes = {
         "bending": lambda strength, area, load, time: small * bending(strength, area, load, time),
         "shear": lambda web, load: large * shear(web, load),
     }
-    results = (solve(method, bs.Problem(g, inputs, **joined)) for g in (MODES, modes))
-    assert_agree(*results, exactly=True)
+    assert_agree(result, solve(method, bs.Problem(modes, inputs, **joined)), exactly=True)
 
 
-def test_the_units_of_an_input(method, inputs, joined, rng):
+def test_the_units_of_an_input(method, first, rng):
+    inputs, joined, result = first
     unit, web = 10.0 ** rng.choice([-9, -3, 6, 12]), inputs["web"]
     modes = MODES | {"shear": lambda web, load: shear(web / unit, load)}
     other = inputs | {"web": type(web)(mean=web.mean * unit, std=web.std * unit)}
-    assert_agree(
-        solve(method, bs.Problem(MODES, inputs, **joined)),
-        solve(method, bs.Problem(modes, other, **joined), unit=unit),
-        method in SAME_STEPS,
-    )
+    restated = solve(method, bs.Problem(modes, other, **joined), unit=unit)
+    assert_agree(result, restated, method in SAME_STEPS)
 
 
 def test_the_order_of_inputs_modes_and_axes(method, inputs, joined):
@@ -110,14 +126,11 @@ def test_the_names_of_inputs_modes_and_axes(method, inputs):
     assert_agree(first, renamed.assign_coords(mode=first.mode), exactly=False)
 
 
-def test_an_input_that_g_ignores(method, inputs, joined):
+def test_an_input_that_g_ignores(method, first):
+    inputs, joined, result = first
     modes = MODES | {"shear": lambda web, load, idle: shear(web, load)}
     other = inputs | {"idle": bs.Lognormal(mean=1e6, cov=0.5)}
-    assert_agree(
-        solve(method, bs.Problem(MODES, inputs, **joined)),
-        solve(method, bs.Problem(modes, other, **joined)),
-        exactly=False,
-    )
+    assert_agree(result, solve(method, bs.Problem(modes, other, **joined)), exactly=False)
 
 
 def test_a_cell_alone_or_inside_a_surface(method, inputs, joined):
@@ -131,11 +144,10 @@ def test_a_cell_alone_or_inside_a_surface(method, inputs, joined):
     )
 
 
-def test_a_coarse_or_a_fine_time_axis(method, inputs, joined):
-    coarse, fine = (
-        solve(method, bs.Problem(MODES, inputs | {"time": bs.axis("time", times)}, **joined))
-        for times in ([2], [0.5, 1.25, 2])
-    )
+def test_a_coarse_or_a_fine_time_axis(method, first):
+    inputs, joined, coarse = first
+    times = bs.axis("time", sorted({0.5, 1.25, *coarse.time.values.tolist()}))
+    fine = solve(method, bs.Problem(MODES, inputs | {"time": times}, **joined))
     assert_agree(coarse, fine, method in SAME_STEPS)
 
 
