@@ -113,6 +113,7 @@ def test_stored_results_open_whole(path):
 
 
 @pytest.mark.parametrize("path", [*OF_STUDIES, *HERE.glob("*/lifetime.nc")], ids=label)
+@pytest.mark.slow
 def test_stored_results_can_be_reported_on(path, tmp_path):
     assert command("report", path, "--out", tmp_path / "page.html").status == 0
     page = (tmp_path / "page.html").read_text("utf-8")

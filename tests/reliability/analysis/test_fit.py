@@ -109,7 +109,8 @@ def test_refusals(values, candidates, message):
 @doubts_allowed
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(
-    name=st.text(),
+    # As the default alphabet, which takes seconds to work out from its codec.
+    name=st.text(st.characters(exclude_categories=["Cs"])),
     family=st.sampled_from(["normal", "lognormal", "exponential", "uniform"]),
     offset=st.sampled_from([0, 1e3, 1e9]),
     unit=st.sampled_from([1e-12, 1, 1e11]),

@@ -5,6 +5,7 @@ from known_problems import N, U
 import betasurf as bs
 
 
+@pytest.mark.slow
 def test_ishigami():
     def ishigami(z, y, x, a):
         return np.sin(z) + a * np.sin(y) ** 2 + 0.1 * x**4 * np.sin(z)

@@ -160,6 +160,7 @@ def test_names_and_labels(saved):
             read("plate thickness")
 
 
+@pytest.mark.slow
 @quick
 @given(
     data=st.data(),

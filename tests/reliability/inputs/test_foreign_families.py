@@ -34,6 +34,7 @@ def test_the_upper_tail_of_a_discrete_law(method, law, alike, limit):
 
 
 @pytest.mark.parametrize("law", [ot.Poisson(2), stats.poisson(2)], ids=["openturns", "scipy"])
+@pytest.mark.slow
 def test_a_discrete_tail_beyond_the_librarys_own_quantiles(law):
     result = bs.estimate(bs.Problem(lambda x: 23.5 - x, {"x": law}), seed=1)
     assert result.pf / stats.poisson(2).sf(23) == pytest.approx(1, abs=3 * result["cov"].item())

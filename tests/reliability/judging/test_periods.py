@@ -130,6 +130,7 @@ def test_without_renewed_loads_the_verdict_names_the_period_of_the_maxima():
     assert "not checked by sampling" in found.headline
 
 
+@pytest.mark.slow
 def test_survival_in_a_study_keeps_the_verdict_on_the_cumulative_index(tmp_path):
     path = write_study(tmp_path, end=STOOD, model=MODEL, text=STUDY)
     outcome = command("run", path, "--out", tmp_path / "out")

@@ -8,11 +8,12 @@ from scipy import special
 import betasurf as bs
 
 KNOWN = HARD | OTHERS
-LARGE = [name for name, known in KNOWN.items() if len(known.problem.inputs) >= 60]
+SLOW = [name for name, known in KNOWN.items() if len(known.problem.inputs) >= 60]
+SLOW += ["jump (RP77)", "needle", "tube", "outside a sphere", "40 modes"]
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in LARGE)) for name in KNOWN]
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in KNOWN]
 )
 def test_hard_problems_within_ten_percent_with_default_settings(name):
     result = bs.estimate(KNOWN[name].problem, target_cov=0.02, seed=1)
@@ -22,10 +23,10 @@ def test_hard_problems_within_ten_percent_with_default_settings(name):
 
 
 @pytest.mark.parametrize("name", ["needle", "tube"])
-@pytest.mark.parametrize("seed", usually([51, 52], of=range(50, 56)))
+@pytest.mark.parametrize("seed", usually([51], of=range(50, 56)))
 @pytest.mark.slow
 def test_a_thin_region_is_followed_to_its_tip(name, seed):
-    """Without the walkers that follow it, the tube comes out wrong for both usual seeds."""
+    """Without the walkers that follow it, the tube comes out wrong for seeds 51 and 52."""
     result = bs.estimate(KNOWN[name].problem, target_cov=0.02, seed=seed)
     assert result.pf.item() / KNOWN[name].pf == pytest.approx(1, abs=0.1)
 

@@ -42,10 +42,10 @@ HIDDEN = {
 
 @pytest.mark.parametrize(
     ("name", "years"),
-    [(name, [23]) for name in HIDDEN]
-    + [pytest.param(x, [57, 58, 59], marks=pytest.mark.slow) for x in usually(["step"], of=HIDDEN)],
+    [(name, [23]) for name in HIDDEN] + [(x, [57, 58, 59]) for x in usually(["step"], of=HIDDEN)],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_region_in_a_few_years(name, years):
     hidden, probability = HIDDEN[name]
 

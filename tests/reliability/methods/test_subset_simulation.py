@@ -16,6 +16,7 @@ def test_the_error_estimate_matches_the_scatter():
     assert np.mean([run["cov"] for run in runs]) == pytest.approx(pf.std() / pf.mean(), rel=0.4)
 
 
+@pytest.mark.slow
 def test_runs_are_added_until_the_target_or_the_budget():
     three = standard(lambda u: 3 - u)
     result = bs.subset_simulation(three, target_cov=0.02, seed=1)
@@ -25,6 +26,7 @@ def test_runs_are_added_until_the_target_or_the_budget():
         bs.subset_simulation(three, 10_000, 0.02, seed=1)
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_numbers_and_openturns_is_left_alone():
     problem = bs.Problem(lambda u, b: b - u, {"u": U, "b": bs.axis("b", [0.5, 3, 5])})
     ot.RandomGenerator.SetSeed(5)

@@ -104,6 +104,7 @@ def test_one_crude_result_lies_on_the_crude_law(ax):
     "method",
     ["fosm", "form", "sorm", "monte_carlo", "importance_sampling", "subset_simulation", "estimate"],
 )
+@pytest.mark.slow
 def test_every_method_can_be_drawn(ax, method, modes):
     inputs = {
         "R": bs.Normal(mean=bs.axis("a", [6, 7]), std=0.6),

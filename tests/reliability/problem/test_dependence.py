@@ -80,6 +80,7 @@ def test_a_copula_follows_the_order_of_the_inputs():
     "sampler",
     [bs.monte_carlo, bs.importance_sampling, bs.line_sampling, bs.subset_simulation, bs.estimate],
 )
+@pytest.mark.slow
 def test_a_clayton_copula_gives_its_joint_tail(sampler):
     modes = {"a": lambda a: a + 2, "b": lambda b: b + 2.2}
     problem = bs.Problem(modes, {"a": U, "b": U}, system="parallel", copula=ot.ClaytonCopula(2))

@@ -27,6 +27,7 @@ def of_system(sampler, problem):
         ("parallel", (3, 2.5), special.ndtr(-3) * special.ndtr(-2.5)),
     ],
 )
+@pytest.mark.slow
 def test_units_change_nothing(sampler, kind, betas, exact):
     # Powers of two, so that not even the rounding differs.
     small, large = (

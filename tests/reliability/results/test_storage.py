@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
 NAMES = st.text(st.characters(exclude_categories=["Cs", "Cc"]), min_size=1, max_size=6)
 
 
+@pytest.mark.slow
 @settings(max_examples=usually(8, of=15))
 @given(
     st.lists(NAMES, min_size=1, max_size=3, unique=True),

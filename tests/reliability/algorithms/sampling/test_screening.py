@@ -51,7 +51,9 @@ PROBLEMS = {
 }
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.slow] * x.startswith("girder")) for x in PROBLEMS]
+)
 @pytest.mark.parametrize("target_cov", [None, 0.1])
 def test_the_counts_do_not_change(name, target_cov, monkeypatch):
     def run():
