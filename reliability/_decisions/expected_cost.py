@@ -110,6 +110,8 @@ def expected_cost(
         "horizon": float(calendar.times[-1]),
     }
     doubts = [*_doubts_about_present(result, method, calendar), *_doubts(cost, designs)]
+    if "mode" in terms["failure"].dims:
+        doubts += _doubts_about_past_modes(result, calendar)
     warn_unless_held(" ".join(doubts), stacklevel=2)
     return cost
 
@@ -174,7 +176,7 @@ def _design_axes(
     over: Any, cost: xr.DataArray, initial: xr.DataArray, history: xr.Dataset
 ) -> list[str]:
     if over is None:
-        varying = (dim for dim in initial.dims if (initial.max(dim) > initial.min(dim)).any())
+        varying = (dim for dim in initial.dims if (initial.max([dim]) > initial.min([dim])).any())
         return [str(dim) for dim in varying if dim in history.dims]
     names = list(dict.fromkeys(over)) if isinstance(over, list | tuple) else [over]
     for name in names:
@@ -190,6 +192,17 @@ def _doubts_about_present(result: xr.Dataset, method: str, calendar: Calendar) -
     return [
         f"The evidence reaches {calendar.over} = {latest:g}, but failures are counted and "
         "discounted from 0. If the structure still stands, add bs.Survival to the evidence."
+    ]
+
+
+def _doubts_about_past_modes(result: xr.Dataset, calendar: Calendar) -> list[str]:
+    """A redundant system may have survived with some modes failed, which cost nothing more."""
+    redundant = result.attrs.get("system", "none") not in ("none", "series")
+    if not (redundant and calendar.survived) or np.isclose(calendar.times, calendar.present).any():
+        return []
+    return [
+        "The cost includes modes that failed before the age survived. To leave them out, add "
+        f"{calendar.present:g} to the axis '{calendar.over}'."
     ]
 
 

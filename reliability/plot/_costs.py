@@ -115,7 +115,7 @@ def _draw(ax: "Axes", legend: Legend, x: Any, cost: xr.DataArray, over: str, col
     choice = cheapest_design(cost, [over])
     if len(x) > 1 and (best := choice["cheapest"].values).any():
         verdict = choice["cheapest_status"].item()
-        style = _STAR | ({} if verdict == "ok" else {"markerfacecolor": "white"})
+        style: dict[str, Any] = _STAR | {"fillstyle": "full" if verdict == "ok" else "none"}
         ax.plot(x[best], cost.values[best], color=colour, **style)
         legend.explain("cheapest" if verdict == "ok" else "cheapest, but in doubt", **style)
     return line

@@ -49,9 +49,11 @@ class FactorSearch:
         places = self._places() if near is None else [self._place(near)]
         starts = (place for place in places if self._squares(place) < np.inf)
         for start in islice(starts, min(2 * len(self._start), _MOST_STARTS)):
-            place, finished = self._descend(start)
-            if _is_gain(least, squares := self._squares(place)):
-                best, least, converged = place, squares, finished
+            # Most further starts lead to the same place, so a rough descent tells enough.
+            place = start if best is None else self._descend(start, tolerance=_NO_SHARE)[0]
+            if _is_gain(least, self._squares(place)):
+                best, converged = self._descend(place)
+                least = self._squares(best)
             if least < _NO_GAIN:
                 break
         if best is None:
@@ -107,16 +109,18 @@ class FactorSearch:
     def _squares(self, place: Array) -> float:
         return _sum_of_squares(self._at(place)[0])
 
-    def _descend(self, start: Array, pull: float = 0.0) -> tuple[Array, bool]:
+    def _descend(
+        self, start: Array, pull: float = 0.0, tolerance: float = 1e-8
+    ) -> tuple[Array, bool]:
         fit = optimize.least_squares(
             lambda place: np.r_[self._at(place)[0], pull * (place - self._start)],
             start,
             lambda place: np.vstack([self._at(place)[1], pull * np.eye(len(place))]),
             bounds=(0, 1),
             method="dogbox",
-            ftol=1e-9,
+            ftol=tolerance,
             xtol=1e-7,
-            gtol=1e-9,
+            gtol=tolerance,
             max_nfev=60,
         )
         return fit.x, fit.status > 0

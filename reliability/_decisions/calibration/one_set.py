@@ -101,7 +101,7 @@ class OneSet:
         size = np.minimum(
             share * np.maximum(np.abs(factors), 0.1 * width * (self._low <= 0)), width / 2
         )
-        return np.where(factors < self._low + width / 2, size, -size)
+        return np.asarray(np.where(factors < self._low + width / 2, size, -size))
 
     def _quick_form(self, factors: Array, sloped: bool) -> tuple[Array, Array]:
         values, steps = (

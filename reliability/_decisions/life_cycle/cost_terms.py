@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from ..._errors import InputError
@@ -18,7 +19,7 @@ def check_costs(initial: Any, failure: Any, discount: Any) -> dict[str, xr.DataA
     terms = {name: as_parameter(name, x) for name, x in stated.items()}
     failure, rate = terms["failure"], terms["discount"]
     require(failure >= 0, failure, "failure is a cost, so it cannot be negative")
-    require(abs(rate) < 1, rate, "discount must be a yearly rate, such as 0.03 for 3%")
+    require(np.abs(rate) < 1, rate, "discount must be a yearly rate, such as 0.03 for 3%")
     return {name: xr.DataArray(x) for name, x in terms.items()}
 
 

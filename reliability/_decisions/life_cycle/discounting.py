@@ -36,7 +36,7 @@ class Calendar:
 
     @property
     def starts(self) -> Array:
-        return np.r_[self.present, self.times[:-1]].clip(min=self.present)
+        return np.append(self.present, self.times[:-1]).clip(min=self.present)
 
     def parts(self, length: float) -> Indices:
         """Into how many parts of this length each step is divided."""

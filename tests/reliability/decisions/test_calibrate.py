@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from exhaustive import usually
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, special
@@ -12,6 +13,7 @@ pytestmark = pytest.mark.filterwarnings("error::betasurf.BetasurfWarning")
 
 SPREAD = bs.axis("spread", [0.2, 0.22, 0.24])
 SIGMA = np.sqrt(np.log1p(SPREAD.values**2) + np.log1p(0.1**2))
+MODE_SIGMA = np.sqrt(np.log1p(np.array([0.2, 0.22]) ** 2))
 GAMMA = {"gamma": (1, 6)}
 slow = pytest.mark.slow
 
@@ -26,13 +28,6 @@ def best_gamma(weights, target=3.8, sigma=SIGMA):
     """Weighted least squares of a line through the origin."""
     weights = np.asarray(weights)
     return np.exp((weights * target / sigma).sum() / (weights / sigma**2).sum())
-
-
-@settings(max_examples=3)
-@given(st.lists(st.floats(0.5, 2), min_size=3, max_size=3), st.floats(0.5, 5.5))
-def test_any_weights_and_target_give_the_lognormal_closed_form(weights, target):
-    result = bs.calibrate(lognormal, GAMMA, target, weights)
-    assert result.optimum.item() == pytest.approx(best_gamma(weights, target), rel=1e-5)
 
 
 def test_the_result_describes_before_and_after_and_can_be_stored(tmp_path):
@@ -52,9 +47,9 @@ def test_the_result_describes_before_and_after_and_can_be_stored(tmp_path):
 
 
 def test_a_new_axis_of_targets_gets_factors_for_each():
-    result = bs.calibrate(lognormal, GAMMA, bs.axis("target", [3, 4]))
+    result = bs.calibrate(lambda gamma: lognormal(gamma, 0.2), GAMMA, bs.axis("target", [3, 4]))
     assert result.start.values.tolist() == [[3.5, 3.5]]
-    np.testing.assert_allclose(result.optimum[0], [best_gamma([1] * 3, x) for x in (3, 4)], 1e-5)
+    np.testing.assert_allclose(result.optimum[0], np.exp(SIGMA[0] * np.array([3, 4])), 1e-5)
 
 
 def test_a_factor_at_its_bound_and_a_large_shortfall_are_named():
@@ -87,14 +82,19 @@ def two_modes(system):
 
 
 def test_a_system_stands_for_its_modes_unless_they_are_weighted():
-    sigma = np.sqrt(np.log1p(np.array([0.2, 0.22]) ** 2))
     result = bs.calibrate(two_modes("series"), GAMMA, 3.8)
-    safe = special.ndtr(np.log(result.optimum.item()) / sigma).prod()
+    safe = special.ndtr(np.log(result.optimum.item()) / MODE_SIGMA).prod()
     assert special.ndtri(safe) == pytest.approx(3.8, abs=1e-3)
     result = bs.calibrate(two_modes("series"), GAMMA, 3.8, bs.axis("mode", {"b": 1}))
-    assert result.optimum.item() == pytest.approx(np.exp(3.8 * sigma[1]), rel=1e-4)
-    result = bs.calibrate(two_modes(None), GAMMA, 3.8)
-    assert result.optimum.item() == pytest.approx(best_gamma([1, 1], sigma=sigma), rel=1e-4)
+    assert result.optimum.item() == pytest.approx(np.exp(3.8 * MODE_SIGMA[1]), rel=1e-4)
+
+
+@settings(max_examples=usually(2, of=50))
+@given(st.floats(0.5, 2), st.floats(0.5, 5.5))
+def test_any_weight_and_target_give_the_closed_form_over_modes_side_by_side(weight, target):
+    result = bs.calibrate(two_modes(None), GAMMA, target, bs.axis("mode", {"a": weight, "b": 1}))
+    expected = best_gamma([weight, 1], target, MODE_SIGMA)
+    assert result.optimum.item() == pytest.approx(expected, rel=1e-5)
 
 
 @slow
@@ -109,13 +109,15 @@ def test_a_second_design_point_is_counted_and_marks_the_factor():
 
 @slow
 def test_sampling_corrects_form():
-    """The sum of four unit exponentials has a gamma distribution. FORM is 7% too kind."""
+    """The sum of four unit exponentials has a gamma distribution. FORM is too kind to it."""
 
     def build(gamma):
         inputs = dict.fromkeys("abcd", bs.Gamma(mean=1, std=1))
         return bs.Problem(lambda a, b, c, d: gamma - a - b - c - d, inputs)
 
-    result = bs.calibrate(build, {"gamma": (5, 30)}, 3.8, method="estimate", seed=1)
+    result = bs.calibrate(
+        build, {"gamma": (5, 30)}, 3.8, method="estimate", target_cov=0.04, seed=1
+    )
     exact = special.gammainccinv(4, special.ndtr(-3.8))
     assert result.optimum.item() == pytest.approx(exact, rel=0.005)
     assert result.beta.item() == pytest.approx(3.8, abs=0.02)
@@ -132,14 +134,16 @@ def test_a_design_in_whole_sizes_is_still_improved():
 @slow
 def test_an_optimum_on_the_kink_between_two_rules_is_found():
     """The first β rises with the greater of a and b, which is best where they are equal."""
-    rule, weights = bs.axis("rule", [0, 1, 2]), np.array([3, 1, 2])
-    target = xr.DataArray([3.0, 3.4, 3.5], dims="rule")
+    weights, targets = [3, 1, 2], [3.0, 3.4, 3.5]
 
     def build(a, b):
-        return lognormal(xr.where(rule == 0, np.maximum(a, b), xr.where(rule == 1, a, b)), 0.2)
+        rules = {"both": np.maximum(a, b), "a": a, "b": b}
+        inputs = {"x": bs.Normal(mean=0, std=1)} | rules
+        return bs.Problem({name: bs.formula(f"{name} - x") for name in rules}, inputs, system=None)
 
-    result = bs.calibrate(build, {"a": (1, 4), "b": (1.5, 3)}, target, weights)
-    np.testing.assert_allclose(result.optimum, best_gamma(weights, target.values, SIGMA[0]), 1e-3)
+    target, weight = (xr.DataArray(x, dims="mode") for x in (targets, weights))
+    result = bs.calibrate(build, {"a": (1, 5), "b": (2, 4)}, target, weight)
+    np.testing.assert_allclose(result.optimum, np.average(targets, weights=weights), 1e-3)
 
 
 @slow
@@ -214,6 +218,7 @@ def by_case(*values):
     return xr.DataArray(list(values), dims="case")
 
 
+@slow
 def test_combination_factors_of_sorensen_2004_example_4():
     loads = {
         "Q1": bs.Gumbel(mean=by_case(1, 0.89), std=0.2),

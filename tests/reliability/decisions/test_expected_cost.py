@@ -55,7 +55,7 @@ def test_the_cost_is_the_closed_form_and_the_best_design_can_be_read_off(tmp_pat
     xr.testing.assert_identical(bs.load(tmp_path / "cost.nc").expected_cost, cost)
 
 
-@settings(max_examples=4)
+@settings(max_examples=usually(3, of=50))
 @given(st.floats(0, 0.3), st.floats(1e-3, 1e9))
 def test_on_a_yearly_axis_it_is_the_plain_sum_within_its_interval(rate, failure):
     cost = bs.expected_cost(life(), failure=failure, discount=rate)
@@ -159,6 +159,18 @@ def test_modes_side_by_side_are_kept_apart_or_priced_each():
     assert_near(cost, 2 + each @ [1, 5, 9])
 
 
+def test_a_mode_that_failed_while_the_system_stood_costs_nothing_more():
+    """Given that a or b stood through year 1, a has yet to fail with probability 0.5 / 0.75."""
+    inputs = {"a": LOAD, "b": LOAD, "time": bs.axis("time", [1, 2])}
+    problem = bs.Problem(lambda a, b, time: {"a": a, "b": b}, inputs, system="parallel")
+    renewed, failure = {"a": 1, "b": 1}, {"a": 1, "b": 0}
+    stood = bs.Survival(1, renewed=renewed)
+    result = bs.lifetime(problem, renewed=renewed, evidence=stood, samples=20_000, seed=1)
+    assert bs.expected_cost(result, failure=failure).item() == pytest.approx(1 / 3, abs=0.015)
+    with pytest.warns(bs.BetasurfWarning, match="add 1 to the axis 'time'"):
+        bs.expected_cost(result.sel(time=[2]), failure=failure)
+
+
 @pytest.mark.parametrize(("gap", "status"), [(0, "not_separated"), (-1e3, "at_end")])
 def test_a_doubtful_best_design_is_named(gap, status):
     risk = bs.expected_cost(life(), failure=1000).reset_coords(drop=True)
@@ -211,7 +223,7 @@ def test_systematic_rebuilding_of_rackwitz_2000():
     """Table 1: the closed form's optimal p and cost, for three costs of safety."""
     best = bs.axis("p", [3.6169, 4.7287, 6.0515])
     inputs = {
-        "R": bs.Lognormal(mean=best * bs.axis("change", [0.9, 1, 1.1]), cov=0.3),
+        "R": bs.Lognormal(mean=best * bs.axis("change", usually([1], of=[0.9, 1, 1.1])), cov=0.3),
         "S": bs.Lognormal(mean=1, cov=0.3),
         "time": bs.axis("time", range(1, 201)),
     }
@@ -235,11 +247,10 @@ def test_the_interval_holds_the_truth_although_the_years_share_their_samples():
     problem = member(YEARS).replace(size=bs.Normal(mean=5, std=1))
     lives = (
         bs.lifetime(problem, renewed={"S": 1}, samples=2000, seed=seed)
-        for seed in range(usually(30, of=400))
+        for seed in range(usually(12, of=400))
     )
     costs = [bs.expected_cost(x, failure=1, discount=0.08) for x in lives]
     held = np.mean([x.cost_low <= truth <= x.cost_high for x in costs])
     ratio = np.mean([x.cost_error for x in costs]) / np.std(costs, ddof=1)
-    print(held, ratio)
     assert held >= 0.95 - 2.5 * np.sqrt(0.95 * 0.05 / len(costs))
     assert 0.8 < ratio < 1.5

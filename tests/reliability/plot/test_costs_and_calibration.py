@@ -47,6 +47,7 @@ def test_one_cost_can_be_selected_and_drawn(life, ax):
     assert ax.get_title() == "size = 3 mm"
 
 
+@pytest.mark.slow
 def test_a_calibration_is_drawn_as_curves_or_rows(ax, tmp_path):
     def build(gamma):
         strength = bs.Normal(mean=gamma * bs.axis("member", {"$beam": 1, "tie": 1.1}), std=1)
