@@ -12,7 +12,10 @@ import warnings
 from importlib import metadata
 from pathlib import Path
 
-PARTS = ("surfaces", "speed", "scale", "accuracy", "regions", "intervals", "formulas", "fields")
+PARTS = (
+    *("surfaces", "speed", "scale", "accuracy", "regions", "intervals", "formulas", "fields"),
+    *("costly", "gaussian_processes", "run_cache", "plans", "optimisation"),
+)
 
 
 def main():

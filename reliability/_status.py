@@ -25,7 +25,6 @@ class Status(IntEnum):
     EVIDENCE_CONFLICT = 5
     NOT_SMOOTH = 6
     BUDGET_SPENT = 7
-    UNATTAINABLE = 8
 
 
 class Route(IntEnum):
@@ -45,7 +44,7 @@ MEANINGS = {
     "evidence_conflict": "the evidence is nearly impossible under the prior; check both",
     "not_smooth": "a discrete input, noise or a kink in g misleads this method; use estimate",
     "budget_spent": "the runs ended before the estimate was confirmed; raise max_runs",
-    "unattainable": "no choice that is open holds the target",
+    "unattainable": "no inspection can hold the target from this time on",
 }
 
 _held_back: ContextVar[bool] = ContextVar("held_back", default=False)

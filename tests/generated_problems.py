@@ -3,6 +3,7 @@
 import zlib
 
 import numpy as np
+from exhaustive import usually
 
 import betasurf as bs
 
@@ -11,6 +12,7 @@ APPROXIMATIONS = ["fosm", "form", "sorm"]
 METHODS = [
     *APPROXIMATIONS,
     *("monte_carlo", "importance_sampling", "line_sampling", "subset_simulation", "estimate"),
+    *usually([], of=["active_learning"]),
     *("lifetime", "update", "lifetime_updated"),
 ]
 TIMES = [1, 2]

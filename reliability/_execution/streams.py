@@ -23,7 +23,6 @@ class Purpose(IntEnum):
     PROBES = 8
     LINES = 9
     SURROGATE = 10
-    PLANS = 11
 
 
 def stream(seed: int, purpose: Purpose, *index: int) -> np.random.Generator:

@@ -5,21 +5,31 @@ keeps several labels. Left out, they stand for the system, the most trustworthy 
 worst value of each axis; the title says which. `target_beta` replaces a study's own target.
 """
 
+from ._calibration import calibration
 from ._catalogue import catalogue
 from ._convergence import convergence
+from ._costs import costs
+from ._inspection_plan import inspection_plan
+from ._learning import learning
 from ._methods import methods
 from ._over_time import over_time
+from ._posterior import posterior
 from ._probability import probability
 from ._shares import importance, sobol
 from ._surface import surface
 from ._tornado import tornado
 
 __all__ = [
+    "calibration",
     "catalogue",
     "convergence",
+    "costs",
     "importance",
+    "inspection_plan",
+    "learning",
     "methods",
     "over_time",
+    "posterior",
     "probability",
     "sobol",
     "surface",

@@ -13,7 +13,7 @@ from .surrogate import Surrogate
 
 @dataclass(frozen=True)
 class Entry:
-    """`surrogates` are by the modes' places in the problem. Points are (variables, cells, samples)."""
+    """`surrogates` are by the modes' places in the problem. u is (variables, cells, samples)."""
 
     space: Space
     surrogates: Mapping[int, Surrogate]

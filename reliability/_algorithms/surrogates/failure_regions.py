@@ -4,8 +4,7 @@ Subset simulation (Au and Beck 2001) finds the regions, for many cells at once. 
 mostly fails, it is survival that is sought.
 """
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -16,20 +15,21 @@ from .entry import Entry
 # A point may fail if its predicted margin is below this many standard deviations.
 DOUBT = 2.5
 _CHAIN, _MOST_LEVELS, _ENOUGH_INSIDE = 8, 16, 0.4
-_CENTRES, _STEPS = 8, 4
-_RADII = np.linspace(0, 8.4, 13)
+_CENTRES, _STEPS, _LEAST_HITS = 8, 4, 50
+_RADII = np.linspace(0.6, 8.4, 14)
 
 
 @dataclass(frozen=True)
 class Regions:
-    """`centres` is (cells, count, variables). `signs` is −1 where they lie in survival."""
+    """`centres` is (cells, count, variables). `signs` is −1 where they lie in survival.
+
+    `rough` is their probability by subset simulation, or 0 if that has not run.
+    """
 
     centres: Array
     shares: Array
     signs: Array
-
-    def take(self, rows: Indices) -> Self:
-        return type(self)(self.centres[rows], self.shares[rows], self.signs[rows])
+    rough: Array | float = 0.0
 
 
 def find_regions(entry: Entry, cells: Indices, size: int, rng: np.random.Generator) -> Regions:
@@ -40,9 +40,18 @@ def find_regions(entry: Entry, cells: Indices, size: int, rng: np.random.Generat
     for doubt in (DOUBT, 0.0):
         scores = levels.descend(doubt)
         inside = scores <= np.maximum(np.quantile(scores, 1 / _CHAIN, axis=1, keepdims=True), 0)
-        found.append(_clusters(levels.u.transpose(1, 2, 0), inside / inside.sum(axis=1)[:, None]))
+        found.append(_clusters(levels.u, inside * 1.0, 2 * _CHAIN))
     centres, shares = (np.concatenate(parts, axis=1) for parts in zip(*found, strict=True))
-    return _without_idle(centres, shares, levels.signs)
+    rough = levels.probability * (scores <= 0).mean(axis=1)
+    return replace(_without_idle(centres, shares, levels.signs), rough=rough)
+
+
+def regions_of(u: Array, weights: Array, former: Regions) -> Regions:
+    """From independent weighted samples, or as they were where too few have any weight."""
+    centres, shares = _clusters(u, weights + 1e-300, 1)
+    seen = (np.count_nonzero(weights, axis=1) >= _LEAST_HITS)[:, None]
+    centres = np.concatenate([centres, former.centres], axis=1)
+    return _without_idle(centres, np.hstack([shares * seen, former.shares * ~seen]), former.signs)
 
 
 def borrowed_regions(entry: Entry, cells: Indices, lent: Regions, lenders: Indices) -> Regions:
@@ -50,7 +59,7 @@ def borrowed_regions(entry: Entry, cells: Indices, lent: Regions, lenders: Indic
     centres = lent.centres[lenders] * lent.signs[lenders][..., None, None]
     centres = centres.reshape(len(cells), -1, centres.shape[-1])
     shares = lent.shares[lenders].reshape(len(cells), -1)
-    best = np.argsort(-shares, axis=1, kind="stable")[:, : 3 * _CENTRES]
+    best = np.argsort(-shares, axis=1, kind="stable")[:, : 2 * _CENTRES]
     regions = _without_idle(
         np.take_along_axis(centres, best[..., None], 1), np.take_along_axis(shares, best, 1), shares
     )
@@ -58,10 +67,10 @@ def borrowed_regions(entry: Entry, cells: Indices, lent: Regions, lenders: Indic
     signs = np.where(entry.combine(at_median)[:, 0] > 0, 1.0, -1.0)
     lengths = np.linalg.norm(regions.centres, axis=-1, keepdims=True).clip(min=1e-9)
     rays = signs[:, None, None] * regions.centres / lengths
-    u = np.moveaxis(rays, -1, 0)[..., None] * _RADII[1:]
+    u = np.moveaxis(rays, -1, 0)[..., None] * _RADII
     mean, std = entry.predict(cells, u.reshape(len(u), len(cells), -1))
     along = (signs[:, None] * entry.combine(mean / std) <= 1).reshape(u.shape[1:])
-    radii = np.where(along.any(axis=-1), _RADII[1:][along.argmax(axis=-1)], lengths[..., 0])
+    radii = np.where(along.any(axis=-1), _RADII[along.argmax(axis=-1)], lengths[..., 0])
     return Regions(rays * radii[..., None], regions.shares, signs)
 
 
@@ -75,6 +84,7 @@ class _Levels:
         self.signs = np.where((entry.combine(mean) > 0).mean(axis=1) >= 0.5, 1.0, -1.0)
         # A system's modes may have any units.
         self._scales = mean.std(axis=-1, keepdims=True) + std.mean(axis=-1, keepdims=True)
+        self.probability = np.ones(len(cells))
         self._levels, self._steps = np.zeros(len(cells)), np.full(len(cells), 0.6)
 
     def descend(self, doubt: float) -> Array:
@@ -106,12 +116,17 @@ class _Levels:
             part = slice(link * count, (link + 1) * count)
             self.u[:, rows, part], self._predicted[..., rows, part] = u, predicted
         self._levels[rows] += 1
+        self.probability[rows] *= (scores <= limits).mean(axis=1)
 
 
-def _clusters(points: Array, weights: Array) -> tuple[Array, Array]:
-    """The mixture of unit normals that suits each cell's points best, by Akaike's criterion."""
-    cells, size, dimension = points.shape
-    independent = (weights > 0).sum(axis=1) / (2 * _CHAIN)
+def _clusters(u: Array, weights: Array, repeats: int) -> tuple[Array, Array]:
+    """The mixture of unit normals that suits each cell's points best, by Akaike's criterion.
+
+    `repeats` is how many of the points are worth one independent point.
+    """
+    points, (dimension, cells, _) = np.ascontiguousarray(u.transpose(1, 2, 0)), u.shape
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    independent = 1 / (weights**2).sum(axis=1) / repeats
     every, squares = np.arange(cells), np.einsum("cnd,cnd->cn", points, points)
     best = np.zeros((cells, _CENTRES, dimension)), np.zeros((cells, _CENTRES))
     least = np.full(cells, np.inf)
@@ -119,7 +134,7 @@ def _clusters(points: Array, weights: Array) -> tuple[Array, Array]:
     for count in (1, 2, 4, _CENTRES):
         while centres.shape[1] < count:
             apart = squares - 2 * _affinity(points, centres).max(axis=1)
-            farthest = points[every, np.where(weights > 0, apart, -1).argmax(axis=1)]
+            farthest = points[every, np.where(weights > 1e-6, apart, -1).argmax(axis=1)]
             centres = np.concatenate([centres, farthest[:, None]], axis=1)
         shares = np.full((cells, count), 1 / count)
         for _ in range(_STEPS if count > 1 else 1):
@@ -128,7 +143,7 @@ def _clusters(points: Array, weights: Array) -> tuple[Array, Array]:
             shares = members.sum(axis=-1) + 1e-12
             centres = members @ points / shares[..., None]
         fit = (weights * special.logsumexp(terms, axis=1)).sum(axis=1)
-        misfit = count * dimension / (2 * independent) - fit
+        misfit = count * dimension / independent - fit
         better = misfit < least
         least = np.minimum(least, misfit)
         best[0][better, :count], best[1][better, :count] = centres[better], shares[better]

@@ -63,7 +63,7 @@ class Learning:
             self._look()
             if self._run_next():
                 continue
-            everywhere = [watched.everywhere() for watched in self._entries]
+            everywhere = [watched.everywhere(self.runs) for watched in self._entries]
             before = sum(len(watched.cells) for watched in self._entries)
             if self.runs < self._most:
                 for watched, estimates in zip(self._entries, everywhere, strict=True):
@@ -112,12 +112,11 @@ class Learning:
         """Run a batch of each function that needs one. False if none does, or may."""
         before = self.runs
         for i, model in enumerate(self._models):
-            own = [w for w in self._entries if not set(w.entry.surrogates).isdisjoint(model.modes)]
             # A check is kept in hand for every function that has a cell to gain by it.
             left = self._most - self.runs
             kept = sum(check_count(m) for j, m in enumerate(self._models) if self._may_gain(j))
             count = min(self._batch or max(round(_GROWTH * len(model)), 2), left - kept)
-            points = learning_points(model, own, count, self._rng) if count > 0 else []
+            points = learning_points(model, self._entries, count, self._rng) if count > 0 else []
             if points:
                 self._confirmed[i] &= self._run(model, points)
             elif self._may_gain(i) and check_count(model) <= left:
@@ -145,7 +144,7 @@ class Learning:
 
     def _entry_fields(self, watched: WatchedCells, found: Estimates) -> Fields:
         modes, size = watched.entry.surrogates, len(found.beta)
-        models = [i for i, m in enumerate(self._models) if not set(m.modes).isdisjoint(modes)]
+        models = [i for i, m in enumerate(self._models) if watched.needs(m.modes)]
         precise = found.width <= self._tolerance
         bounded = found.beyond & ~precise
         safe, failed = bounded & (found.beta > 0), bounded & (found.beta < 0)
@@ -158,6 +157,8 @@ class Learning:
         )
         if not all(self._confirmed[i] for i in models):
             status[:] = unsettled
+        if any(m.is_level(i) for m in self._models for i in m.modes if i in modes):
+            status[:] = Status.NOT_SMOOTH
         pf, pf_low, pf_high = special.ndtr(-beta), special.ndtr(-high), special.ndtr(-low)
         lost = np.sum([m.without_value(i) for m in self._models for i in m.modes if i in modes], 0)
         return {

@@ -20,7 +20,9 @@ from .surrogate import Observed, Surrogate
 _HUGE = 1e100
 # A fresh run disagrees if it is this many standard deviations from its prediction.
 _SURPRISE = 3.0
-_LEAST_SCORES, _MOST_INFLATION = 8, 4.0
+_LEAST_SCORES, _MOST_INFLATION = 12, 4.0
+# A process that is fitted to few runs is too sure of itself, until its errors show otherwise.
+_ASSUMED_SCORES = [3.0] * 3
 
 
 class Point(NamedTuple):
@@ -91,6 +93,11 @@ class ModelRuns:
         nan, raised = self._counted(margins)
         return int(nan.sum()), int(raised.sum())
 
+    def is_level(self, mode: int) -> bool:
+        """Whether g only tells failure from survival, and so has no slope to follow."""
+        margins = self._table[:, self.modes.index(mode), 0]
+        return len(np.unique(margins)) <= 3 and len(np.unique(self.rows, axis=0)) > _LEAST_SCORES
+
     def add(self, points: Sequence[Point], outcomes: Iterable[Fields]) -> bool:
         """Take what `run` gave, and fit the surrogates again. False if it was not as predicted."""
         table, rows = np.array([x["table"] for x in outcomes]), self.rows_of(points)
@@ -141,6 +148,8 @@ class ModelRuns:
     def _fit(self, mode: int, runs: Observed, choose: bool) -> None:
         """A run without a number is given one, unless the others already put it on its side."""
         surrogate, numbers = self.surrogates[mode], np.abs(runs.margins) < _HUGE
+        # A margin that stops at zero does not say how far the point has failed either.
+        numbers &= (runs.margins != 0) | ((runs.margins == 0).sum() < 2)
         open_ = ~numbers & ~self._lost(runs.margins)
         signs = np.where(runs.margins > 0, 1.0, -1.0)
         if open_.any() and numbers.sum() > 2:
@@ -153,7 +162,7 @@ class ModelRuns:
         surrogate.fit(Observed(runs.rows, margins, sides).take(numbers | open_), choose=choose)
         # The errors of earlier predictions show how far the process' own spread can be trusted.
         recent = self._scores[mode][-max(_LEAST_SCORES, len(self) // 4) :]
-        scores = np.minimum(np.abs(recent or [1.0]), 2 * _MOST_INFLATION)
+        scores = np.minimum([*_ASSUMED_SCORES, *recent], 2 * _MOST_INFLATION)
         surrogate.inflation = float(np.sqrt(np.mean(scores**2)).clip(1, _MOST_INFLATION))
 
 

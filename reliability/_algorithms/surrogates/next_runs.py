@@ -57,28 +57,39 @@ def learning_points(
 def check_points(
     model: ModelRuns, entries: Sequence[WatchedCells], tolerance: float, rng: np.random.Generator
 ) -> list[Point]:
-    """Some on the predicted limit state, and probes in the largest gaps between the runs."""
-    count, points = check_count(model), list[Point]()
-    settled = [
-        (mode, row)
-        for mode in model.modes
-        for row in np.flatnonzero((entries[mode].excess > 0) & (entries[mode].excess <= 1))
-    ]
-    for i in np.resize(rng.permutation(len(settled)), count // 3 * bool(settled)):
-        mode, row = settled[i]
-        watched = entries[mode]
-        chosen = rng.choice(watched.on_the_limit_state(row, 16), 1)
-        (point,) = _points(
-            model, model.space, watched.cells[[row]], watched.samples.u[:, row, chosen]
-        )
-        # About what a change of 1 in β does to the surrogate's value.
-        low, high = np.quantile(watched.samples.predicted[0, 0, row], [0.31, 0.69])
-        points.append(point._replace(mode=mode, slack=tolerance * (high - low)))
+    """Some where failure is predicted to begin and to lie, and probes in the runs' largest gaps."""
+    count, own = check_count(model), [w for w in entries if w.needs(model.modes)]
+    settled = [(w, row) for w in own for row in np.flatnonzero((w.excess > 0) & (w.excess <= 1))]
+    points: list[Point] = []
+    turns = np.resize(rng.permutation(len(settled)), 2 * count // 5 * bool(settled))
+    for turn, i in enumerate(turns):
+        watched, row = settled[i]
+        if turn % 2:
+            failing = watched.samples.weights[row] * (watched.samples.certainty[row] <= 0)
+            column = rng.choice(len(failing), p=failing / failing.sum())
+        else:
+            column = rng.choice(watched.on_the_limit_state(row, 16))
+        points += _at_sample(model, watched, row, column, tolerance)
     probes = [point for mode in model.modes for point in _probes(model, entries[mode], rng)]
     places = model.features.standard(model.rows_of(probes), True)
     taken = model.features.standard(model.rows, True)
     best = farthest(places, count - len(points), taken)
     return points + [probes[i]._replace(probe=True) for i in best]
+
+
+def _at_sample(
+    model: ModelRuns, watched: WatchedCells, row: int, column: int, tolerance: float
+) -> list[Point]:
+    """One point, or none if another function decides the system there."""
+    samples, modes = watched.samples, list(watched.entry.surrogates)
+    place = next(i for i, mode in enumerate(modes) if watched.decided_by(mode)[row, column])
+    if modes[place] not in model.modes:
+        return []
+    u = samples.u[:, row, [column]]
+    (point,) = _points(model, watched.entry.space, watched.cells[[row]], u)
+    # About what a change of 1 in β does to the surrogate's value.
+    low, high = np.quantile(samples.predicted[0, place, row], [0.31, 0.69])
+    return [point._replace(mode=modes[place], slack=tolerance * (high - low))]
 
 
 def _probes(model: ModelRuns, watched: WatchedCells, rng: np.random.Generator) -> list[Point]:
@@ -97,7 +108,7 @@ def _in_doubt(
     model: ModelRuns, mode: int, entries: Sequence[WatchedCells], rng: np.random.Generator
 ) -> tuple[float, list[Point], Array]:
     """How much doubt lies with this mode, and points that stand for it, with their weights."""
-    doubts = [(w, _doubt(w, mode)) for w in entries if mode in w.entry.surrogates]
+    doubts = [(w, _doubt(w, mode)) for w in entries if w.needs([mode])]
     total = sum(float(doubt.sum()) for _, doubt in doubts)
     points, weights = [], []
     for watched, doubt in doubts:
@@ -117,10 +128,8 @@ def _doubt(watched: WatchedCells, mode: int) -> Array:
     samples, excess = watched.samples, watched.excess
     lower, upper = samples.bounds(watched.coherence)
     doubt = (upper - lower) / ((upper - lower).sum(axis=1, keepdims=True) + 1e-300)
-    mean, std = samples.predicted[:, list(watched.entry.surrogates).index(mode)]
-    deciding = samples.signs[:, None] * (mean / std) == samples.certainty
     urgency = np.where(excess > (0.7 if excess.max() > 1 else 1), excess.clip(max=3) ** 2, 0)
-    weighted: Array = doubt * deciding * urgency[:, None]
+    weighted: Array = doubt * watched.decided_by(mode) * urgency[:, None]
     return weighted
 
 

@@ -16,7 +16,7 @@ from .failure_regions import DOUBT, Regions
 
 # Beyond this |β|, only the bound is sought: p_f is below 1.3e-12.
 HIGHEST_BETA = 7.0
-_Z95 = 1.96
+_Z95, _ROUGH_ERROR = 1.96, 0.6
 # The share of samples from one wide normal about the median, which bounds the weights.
 _WIDE_SHARE = 0.1
 
@@ -47,7 +47,7 @@ class Estimates(NamedTuple):
 
 @dataclass(frozen=True)
 class Samples:
-    """`certainty` is the predicted margin over its standard deviation, below 0 in the rarer event."""
+    """`certainty` is the prediction over its standard deviation: below 0 in the rarer event."""
 
     cells: Indices
     u: Array
@@ -55,6 +55,7 @@ class Samples:
     predicted: Array
     certainty: Array
     signs: Array
+    rough: Array | float
 
     def bounds(self, coherence: float) -> tuple[Array, Array]:
         """Each sample's part in the lower and the upper bound of the rarer event's probability."""
@@ -73,6 +74,11 @@ class Samples:
             seen = np.isfinite(beta)
             low = np.where(seen, beta - np.hypot(beta - least, _Z95 * noise), least)
             high = np.where(seen, beta + np.hypot(safest - beta, _Z95 * noise), np.inf)
+        # Unit normals hardly meet a very narrow region, which subset simulation still enters.
+        rough = -special.ndtri(self.rough)
+        missed = (beta > rough + _ROUGH_ERROR) & (rough < HIGHEST_BETA)
+        beta, noise = np.where(missed, rough, beta), np.where(missed, _ROUGH_ERROR / 2, noise)
+        low = np.where(missed, np.minimum(low, rough - _ROUGH_ERROR), low)
         up = self.signs > 0
         return Estimates(
             self.signs * beta, np.where(up, low, -high), np.where(up, high, -low), noise
@@ -99,4 +105,4 @@ def sample(entry: Entry, cells: Indices, regions: Regions, uniform: Array) -> Sa
     u = np.moveaxis(points, -1, 0)
     predicted = entry.predict(cells, u)
     certainty = regions.signs[:, None] * entry.combine(predicted[0] / predicted[1])
-    return Samples(cells, u, weights, predicted, certainty, regions.signs)
+    return Samples(cells, u, weights, predicted, certainty, regions.signs, regions.rough)

@@ -1,12 +1,14 @@
 """The few cells of a mode or system that learning follows, and the estimates of all the others."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from ..._types import Array, Indices
+from ..._types import Array, Indices, Mask
 from ..rare_events.markov_chains import resample
 from ..sampling.sobol_points import sobol_points
 from .entry import Entry
-from .failure_regions import Regions, borrowed_regions, find_regions
+from .failure_regions import Regions, borrowed_regions, find_regions, regions_of
 from .surrogate_sampling import Estimates, Samples, sample
 
 _FIRST_CELLS, _LENDERS = 16, 3
@@ -14,8 +16,8 @@ _FIRST_CELLS, _LENDERS = 16, 3
 _SHARED, _LEAST, _MOST = 2**13, 2**10, 2**17
 _MOST_VALUES = 2**21
 # Sampling's standard error may take this share of the tolerance.
-_NOISE_SHARE = 0.2
-_LEAST_COHERENCE, _COHERENCE_POINTS = 0.4, 64
+_NOISE_SHARE = 0.3
+_LEAST_COHERENCE, _COHERENCE_POINTS = 0.6, 64
 
 
 class WatchedCells:
@@ -30,44 +32,57 @@ class WatchedCells:
         self._distinct, self._copies = _distinct(self._places)
         self.cells = self._distinct[farthest(self._places[self._distinct], _FIRST_CELLS)]
         self.coherence, self._uniform = 1.0, np.empty((entry.space.dimension + 1, 0))
-        self._size = max(_power_of_two(_SHARED / len(self.cells)), _LEAST)
+        self._size, self._found, self._found_at = 0, np.empty((4, entry.space.size)), 0
 
     @property
     def excess(self) -> Array:
         return self.estimates.excess(self._tolerance)
 
+    def needs(self, modes: Iterable[int]) -> bool:
+        return not set(self.entry.surrogates).isdisjoint(modes)
+
+    def decided_by(self, mode: int) -> Mask:
+        """The samples at which the entry's certainty is that mode's."""
+        mean, std = self.samples.predicted[:, list(self.entry.surrogates).index(mode)]
+        return np.asarray(self.samples.signs[:, None] * (mean / std) == self.samples.certainty)
+
     def look(self, coherence: float | None = None) -> None:
         """A system is given its modes' `coherence`."""
-        self._regions = self._find(self.cells, self._size // 4)
+        least = max(_power_of_two(_SHARED / len(self.cells)), _LEAST)
+        self._regions, self._size = self._find(self.cells, least // 2), max(least, self._size // 2)
         while True:
             self.samples = sample(self.entry, self.cells, self._regions, self._points(self._size))
             self.coherence = coherence or self._coherence()
             self.estimates = self.samples.estimates(self.coherence)
-            # More samples are of use only once the surrogate's own error is small.
-            noisy = self._is_noisy(self.estimates) & self._is_nearly_settled(self.estimates)
-            if not noisy.any() or self._size * len(self.cells) >= _MOST:
+            if not self._is_noisy(self.estimates).any() or self._size * len(self.cells) >= _MOST:
                 return
             self._size *= 2
 
-    def everywhere(self) -> Estimates:
-        """Every cell's estimate."""
-        found = np.empty((4, self.entry.space.size))
-        found[:, self.cells] = self.estimates
+    def everywhere(self, runs: int) -> Estimates:
+        """Every cell's estimate. The unwatched ones stand for as long as the `runs` do."""
         others = np.setdiff1d(self._distinct, self.cells)
-        size = max(_power_of_two(_LEAST * (0.1 / self._tolerance) ** 2), _LEAST // 2)
-        for cells in self._blocks(others, size):
-            apart = ((self._places[cells, None] - self._places[self.cells]) ** 2).sum(axis=-1)
-            lenders = np.argsort(apart, axis=1)[:, :_LENDERS]
-            found[:, cells] = self._estimate(
-                cells, borrowed_regions(self.entry, cells, self._regions, lenders), size
-            )
-        for size in (size * 2**i for i in (1, 3, 5)):
-            so_far = Estimates(*found[:, others])
-            unseen = ~np.isfinite(so_far.beta) & ~so_far.beyond
-            others = others[(self._is_noisy(so_far) & self._is_nearly_settled(so_far)) | unseen]
-            for cells in self._blocks(others, size := min(size, _MOST)):
-                found[:, cells] = self._estimate(cells, self._find(cells, size // 4), size)
-        return Estimates(*found[:, self._copies])
+        if others.size and runs != self._found_at:
+            self._estimate(others)
+        self._found[:, self.cells], self._found_at = self.estimates, runs
+        return Estimates(*self._found[:, self._copies])
+
+    def _estimate(self, others: Indices) -> None:
+        lent = regions_of(self.samples.u, self.samples.bounds(self.coherence)[1], self._regions)
+        least = max(_power_of_two(_LEAST * (0.1 / self._tolerance) ** 2), _LEAST // 2)
+        # Most cells do with their neighbours' regions. The rest search, and then take more samples.
+        for turn, growth in enumerate((1, 2, 4, 16)):
+            size = min(least * growth, _MOST)
+            for cells in self._blocks(others, size):
+                if turn < 2:
+                    regions = borrowed_regions(self.entry, cells, lent, self._nearest(cells))
+                else:
+                    regions = self._find(cells, size // 4)
+                samples = sample(self.entry, cells, regions, self._points(size))
+                self._found[:, cells] = samples.estimates(self.coherence)
+            so_far = Estimates(*self._found[:, others])
+            expected = so_far.beyond & (self.estimates.beyond[self._nearest(others)].all(axis=1))
+            unseen = np.isinf(so_far.beta) & ~expected & (turn < 2)
+            others = others[self._is_noisy(so_far) | unseen]
 
     def follow(self, everywhere: Estimates, count: int) -> None:
         """Watch some of the cells that are not yet within the tolerance too."""
@@ -95,20 +110,25 @@ class WatchedCells:
             covariance = surrogate.covariance(surrogate.features.rows(values, u.shape[1:]))
             spread = np.sqrt(np.diag(covariance).clip(min=1e-300))
             means.append((covariance / spread / spread[:, None]).clip(-1, 1).mean())
-        return float(np.sqrt(np.clip(np.quantile(means, 0.8), _LEAST_COHERENCE**2, 1)))
+        # The process may be wrong about this too. In many inputs, though, errors do average out.
+        least = _LEAST_COHERENCE**2 * 10 / max(surrogate.features.dimension, 10)
+        return float(np.sqrt(np.clip(np.quantile(means, 0.8), least, 1)))
 
-    def _is_noisy(self, estimates: Estimates) -> Array:
-        return (estimates.noise > _NOISE_SHARE * self._tolerance) & ~estimates.beyond
+    def _is_noisy(self, estimates: Estimates) -> Mask:
+        """More samples are of use only once the surrogate's own error is small."""
+        noise, tolerance = estimates.noise, self._tolerance
+        own = estimates.width**2 - (2 * noise) ** 2
+        decides = (estimates.width > tolerance) & (noise > _NOISE_SHARE * tolerance / 2)
+        noisy = (decides | (noise > _NOISE_SHARE * tolerance)) & ~estimates.beyond
+        return noisy & (own < tolerance**2)
 
-    def _is_nearly_settled(self, estimates: Estimates) -> Array:
-        return estimates.width < 2 * self._tolerance + 4 * estimates.noise
+    def _nearest(self, cells: Indices) -> Indices:
+        apart = ((self._places[cells, None] - self._places[self.cells]) ** 2).sum(axis=-1)
+        return np.argsort(apart, axis=1)[:, :_LENDERS]
 
     def _find(self, cells: Indices, size: int) -> Regions:
         size = int(np.clip(size, 48 * self.entry.space.dimension, 2**13))
         return find_regions(self.entry, cells, max(size, 256), self._rng)
-
-    def _estimate(self, cells: Indices, regions: Regions, size: int) -> Estimates:
-        return sample(self.entry, cells, regions, self._points(size)).estimates(self.coherence)
 
     def _points(self, size: int) -> Array:
         if size > self._uniform.shape[1]:
