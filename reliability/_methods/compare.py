@@ -12,6 +12,8 @@ import xarray as xr
 from .._errors import InputError, check_choice, suggest
 from .._execution.pool import checking_only
 from .._execution.streams import settle_seed
+from .._problem.evidence import evidence_items
+from .._problem.observed_quantities import with_axes_of
 from .._problem.problem import Problem
 from .._results.build import add_warnings, describe
 from .._status import holding_warnings, warn_of_status
@@ -78,6 +80,9 @@ def compare(
     array([3.75, 2.5 ])
     """
     plan = plan_methods(methods, options)
+    for own in plan.values():
+        if isinstance(problem, Problem) and own.get("evidence") is not None:
+            problem = with_axes_of(problem, evidence_items(own["evidence"]))
     sampled = any(_takes_seed(name) for name in plan)
     recorded = settle_seed(seed) if sampled or seed is not None else None
     # A slip in the last method's options shows before the first has run.
@@ -156,20 +161,21 @@ def join_methods(
         name: x for result in reversed(list(results.values())) for name, x in result.items()
     }
     order = dict.fromkeys(name for result in results.values() for name in result)
-    joined = xr.Dataset(coords={"method": list(results)})
+    variables, coords = {}, {"method": list(results)}
     for name in order:
         template = templates[name]
         blank = (
-            np.full(template.shape, "", object) if template.dtype == object else template * np.nan
+            np.full(template.shape, "", object)
+            if template.dtype == object
+            else template.values * np.nan
         )
-        stacked = np.stack([result.get(name, blank) for result in results.values()])
+        own = [r.variables.get(name) for r in results.values()]
+        stacked = np.stack([blank if x is None else x.values for x in own])
         # A variable's name must hold for every method along the dimension.
-        long_name = min(
-            (r[name].attrs.get("long_name", "") for r in results.values() if name in r), key=len
-        )
-        joined[name] = xr.DataArray(
-            stacked, template.coords, ("method", *template.dims), attrs={"long_name": long_name}
-        )
+        long_name = min((x.attrs.get("long_name", "") for x in own if x is not None), key=len)
+        variables[name] = (("method", *template.dims), stacked, {"long_name": long_name})
+        coords |= template.coords.variables
+    joined = xr.Dataset(variables, coords)
     options = {name: json.loads(result.attrs["options"]) for name, result in results.items()}
     joined.attrs = describe(problem, "compare", options, seed)
     for result in results.values():
