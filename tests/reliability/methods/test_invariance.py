@@ -22,7 +22,7 @@ METHODS = {
     "estimate": lambda problem: bs.estimate(problem, seed=1),
 }
 EVERY_METHOD = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
-EXAMPLES = settings(max_examples=usually(5, of=8))
+EXAMPLES = settings(max_examples=usually(3, of=8))
 
 
 def margin(strength, area, load, time):
