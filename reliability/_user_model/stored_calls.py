@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from .._execution.reads import file_digest
 from .._execution.spot_check import UnprovenError, in_place_of_runs
 from .._types import Function
-from .cache import CachedFunction, RunCache, fingerprint
+from .cache import CachedFunction, RunCache, fingerprint, named_files
 from .composed import Composed
 from .derived import DerivedFunction
 from .steps import FieldStep
@@ -67,18 +68,27 @@ def opened(function: Function) -> Iterator[None]:
         yield
 
 
+def identity_of(function: Function) -> str | None:
+    """A digest of a function and of its steps, found without a run; None if none can be had."""
+    if not (parts := cached_parts(function)):
+        model = fingerprint(function)
+        files = list(map(file_digest, named_files(model)))
+        return None if model.unseen else fingerprint((model.digest, files)).digest
+    steps = function.steps if isinstance(function, Composed) else ()
+    others = [x for x in steps if isinstance(x, FieldStep) or not cached_parts(x.function)]
+    with opened(function):
+        model = fingerprint(([part.runs.identity.name for part in parts], others))
+    return None if model.unseen else model.digest
+
+
 def check_once(function: Function, subject: object, check: Callable[[], None]) -> None:
     """Do a check of a function, unless its cache holds a pass for the same subject."""
-    if not (parts := cached_parts(function)):
-        check()
-        return
-    steps = function.steps if isinstance(function, Composed) else ()
-    others = [x for x in steps if not isinstance(x, FieldStep) and not cached_parts(x.function)]
+    parts = cached_parts(function)
     with opened(function):
-        names = [part.runs.identity.name for part in parts]
-        parts[0].cache.check_once(
-            parts[0].runs, fingerprint((names, others, subject)).digest, check
-        )
+        if parts and (identity := identity_of(function)):
+            parts[0].cache.check_once(parts[0].runs, fingerprint((identity, subject)).digest, check)
+        else:
+            check()
 
 
 def fingerprint_number(function: Function) -> float:

@@ -15,9 +15,10 @@ from ..._execution.reads import Reads, file_digest, watching_reads
 from ..._execution.shipping import ShippingError, pack
 from ..._execution.streams import settle_seed
 from ..._files.atomic import explain_write_errors, write_files
+from ..._problem.modes import every_function
 from ..._results.build import versions
-from ..._user_model.cache import fingerprint
 from ..._user_model.limit_state import margins_of
+from ..._user_model.stored_calls import identity_of, takes_only_floats
 from ..reading.catalogue import model_files
 from ..reading.study import Study
 
@@ -134,9 +135,10 @@ def _some_margins(study: Study) -> list[bytes]:
     space = problem._bare
     corners = space.take(np.unique([0, space.size - 1]))
     values = corners.physical(np.cos(np.arange(2 * space.dimension)).reshape(-1, 2))
-    if problem._cache or not problem._vectorized or set(study.plan) == {"active_learning"}:
-        model = fingerprint([mode.called for mode in space.modes])
-        if not model.unseen:
-            return [model.digest.encode(), *(x.tobytes() for x in values.values())]
+    has_solver = any(map(takes_only_floats, every_function(problem._functions, problem.inputs)))
+    if problem._cache or has_solver or set(study.plan) == {"active_learning"}:
+        identities = [identity_of(mode.called) for mode in space.modes]
+        if None not in identities:
+            return [repr(identities).encode(), *(x.tobytes() for x in values.values())]
     margins = margins_of(problem._space.modes, values, trial=True)
     return [np.asarray(g).tobytes() for g in margins]

@@ -21,7 +21,7 @@ import numpy as np
 from ..derived import Derived
 from .libraries import OWN_PACKAGE, is_library, package_of
 
-# Classes and modules whose objects only coordinate or report: locks, loggers, progress bars and the like.
+# Classes and modules whose objects only coordinate or report, as locks and loggers do.
 _BYSTANDERS = (
     *("_thread.lock", "_thread.RLock", "threading", "multiprocessing.synchronize", "filelock"),
     *("_queue", "queue", "concurrent.futures.thread", "concurrent.futures.process"),

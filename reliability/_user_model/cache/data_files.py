@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._execution.reads import file_digest, hearing_opens, is_users_file, note_read, unobserved
-from .fingerprint import Fingerprint
+from .values import Fingerprint
 
 # In place of the digest of a file that a run first reads and then writes.
 REWRITTEN = "rewritten"
@@ -41,14 +41,7 @@ class DataFiles:
         """Take note of where the model now is, and of the files that its texts name."""
         here = str(Path.cwd())
         self._folders, self._cache = [model.folder or here, here], os.path.realpath(cache)
-        texts = sorted(x for x in model.texts if "." in x or os.sep in x)[:_MOST_TEXTS]
-        words = {y for x in texts if len(x) < _LONGEST_TEXT for y in (x, *x.split())}
-        paths = {os.path.normpath(Path(folder, x)) for x in words for folder in self._folders}
-        self._candidates = [
-            x
-            for x in sorted(filter(os.path.isfile, paths))
-            if is_users_file(x) and os.path.realpath(x) not in {*model.sources, self._cache}
-        ]
+        self._candidates = [x for x in named_files(model) if os.path.realpath(x) != self._cache]
 
     def absorb(self, other: "DataFiles") -> None:
         """Depend also on what a function has read whose results this one can reach."""
@@ -138,6 +131,16 @@ class DataFiles:
             # A second edit could leave a recent file with the same times.
             self._digests[name] = stamp if is_settled else None, digest
         return digest
+
+
+def named_files(model: Fingerprint) -> list[str]:
+    """The user's files whose paths stand in the model's texts, other than its own code."""
+    texts = sorted(x for x in model.texts if "." in x or os.sep in x)[:_MOST_TEXTS]
+    words = {y for x in texts if len(x) < _LONGEST_TEXT for y in (x, *x.split())}
+    folders = {Path(model.folder).absolute(), Path.cwd()}
+    paths = {os.path.normpath(folder / x) for x in words for folder in folders}
+    files = sorted(filter(os.path.isfile, paths))
+    return [x for x in files if is_users_file(x) and os.path.realpath(x) not in model.sources]
 
 
 def _is_newer(name: str, start: float) -> bool:

@@ -11,7 +11,8 @@ from typing import Any, Self
 from ..._execution.spot_check import worker_has_agreed
 from ..._types import Function
 from .data_files import DataFiles
-from .fingerprint import Fingerprint, fingerprint
+from .fingerprint import fingerprint
+from .values import Fingerprint
 
 # A model that keeps its mesh, or numbers its runs, is still the same model. This leads from the
 # digest that its runs have left to the one from before them.

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import struct
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
@@ -32,22 +33,22 @@ class Points:
 
     @classmethod
     def of(cls, inputs: Mapping[str, Any], vectors: Collection[str]) -> "Points":
-        shapes = {np.shape(x)[name in vectors :] for name, x in inputs.items()}
+        shapes = {getattr(x, "shape", ())[name in vectors :] for name, x in inputs.items()}
         return cls(inputs, vectors, np.broadcast_shapes(*shapes))
 
     def keys(self) -> list[bytes]:
         """A digest of each point's names and exact values."""
         names = sorted(self.inputs)
+        if all(type(x) is float for x in self.inputs.values()):
+            row = struct.pack(f"<{len(names)}d", *map(self.inputs.get, names))
+            return [_key(json.dumps([[name, 1] for name in names]).encode() + row)]
         columns = [np.atleast_2d(self._flat(name)) for name in names]
         table = np.empty((prod(self.shape), sum(map(len, columns))), "<f8")
         if columns:
             np.concatenate(columns, out=table.T)
         heading = json.dumps([[name, len(x)] for name, x in zip(names, columns, strict=True)])
         start, data, width = heading.encode(), table.tobytes(), 8 * table.shape[1]
-        return [
-            hashlib.sha256(start + data[i * width : (i + 1) * width]).digest()[:_KEY_BYTES]
-            for i in range(len(table))
-        ]
+        return [_key(start + data[i * width : (i + 1) * width]) for i in range(len(table))]
 
     def take(self, rows: Sequence[int]) -> dict[str, Any]:
         """The inputs at some points. A constant stays a single number, as it is without a cache."""
@@ -127,6 +128,10 @@ def decode(data: bytes) -> tuple[str, Iterator[tuple[bytes, bytes]]]:
     count = int(number)
     keys, rows = body[: count * _KEY_BYTES], body[count * _KEY_BYTES :]
     return layout, zip(_cut(keys, count), _cut(rows, count), strict=True)
+
+
+def _key(point: bytes) -> bytes:
+    return hashlib.sha256(point).digest()[:_KEY_BYTES]
 
 
 def _cut(data: bytes, count: int) -> list[bytes]:

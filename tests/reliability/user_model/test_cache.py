@@ -1,4 +1,4 @@
-"""Reusing runs. They are counted in a log, and the same problem without a cache gives the numbers."""
+"""Reusing runs. A log counts them, and the same problem without a cache gives the numbers."""
 
 import os
 import signal

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 
 import betasurf as bs
+from betasurf._execution.shipping import pack, unpack
 from betasurf._user_model.cache import fingerprint, identity, stored_runs
 
 X = {"x": bs.Normal(mean=0, std=1)}
@@ -88,6 +89,7 @@ CHANGES = {
     "class made by exec": "S = {}\nexec('class P: c = @', S)\nP = S['P']\ng = lambda x: P.c - x",
     "set by the model": "C, K = None, @\ndef g(x):\n global C\n C = C or K\n return C - x",
     "environment": "os.environ['CAPACITY'] = '@'\ng = lambda x: int(os.environ['CAPACITY']) - x",
+    "command line": "import sys\nsys.argv[1:] = ['@']\ng = lambda x: int(sys.argv[1]) - x",
     "module": "open('helper.py', 'w').write('f = lambda: @')\nimport helper\ng = lambda x: helper.f() - x",  # noqa: E501
     "late import": "open('helper.py', 'w').write('C = @')\ndef g(x):\n from helper import C\n return C - x",  # noqa: E501
     "file": "open('c', 'w').write('@')\ng = lambda x: np.loadtxt('c') - x",
@@ -103,6 +105,7 @@ CHANGES = {
 @pytest.mark.parametrize("text", CHANGES.values(), ids=CHANGES)
 def test_a_change_is_noticed_and_the_old_runs_are_kept(text, monkeypatch):
     monkeypatch.setenv("CAPACITY", "")
+    monkeypatch.setattr(sys, "argv", ["script"])
 
     def model(c):
         as_a_new_process()
@@ -115,6 +118,12 @@ def test_a_change_is_noticed_and_the_old_runs_are_kept(text, monkeypatch):
     before = stored()
     assert [beta(model(2)), beta(model(3))] == pytest.approx([2, 3])
     assert stored() == before
+
+
+@pytest.mark.parametrize("name", ["dataclass", "enum", "memo", "slot", "array"])
+def test_a_workers_copy_is_the_same_model(name):
+    g = define("@".join(part.replace("@", "2") for part in CHANGES[name].split("@@")))["g"]
+    assert fingerprint(g).digest == fingerprint(unpack(pack(g))).digest
 
 
 def test_a_change_between_two_calls_on_one_problem_is_noticed_and_named():
@@ -135,7 +144,7 @@ COUNTERS = {
     "lambda": "N = []\ng = lambda x: N.append(x) or 2 - x",
     "cell of a list": "N = [0]\ndef g(x):\n N[0] += np.size(x)\n return 2 - x",
     "global": "N = 0\ndef g(x):\n global N\n N += 1\n return 2 - x",
-    "closure": "def f(n=0):\n def g(x):\n  nonlocal n\n  n += 1\n  return 2 - x\n return g\ng = f()",
+    "closure": "def f(n):\n def g(x):\n  nonlocal n\n  n += 1\n  return 2 - x\n return g\ng = f(0)",
     "default": "def g(x, seen=[]):\n seen.extend(np.ravel(x))\n return 2 - x",
     "key": "S = {'n': 0, 'c': 2}\ndef g(x):\n S['n'] += 1\n return S['c'] - x",
     "attribute": "class G:\n n = 0\n def __call__(s, x):\n  s.n += 1\n  return 2 - x\ng = G()",
