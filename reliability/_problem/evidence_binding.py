@@ -75,7 +75,7 @@ class BoundEvidence:
         if renewal:
             self._refuse_renewed(renewal)
         for placed in self._placed:
-            if problem._vectorized and isinstance(placed.item, Inspection | Likelihood):
+            if isinstance(placed.item, Inspection | Likelihood):
                 self._observed(placed, dict.fromkeys(problem.sizes, 0)).refuse_mixing()
 
     def likelihood(self, group: Tile) -> JointLikelihood:

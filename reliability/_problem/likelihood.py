@@ -48,7 +48,8 @@ class Observed:
         values = self.inputs(
             stream(0, Purpose.PROBES, 3).standard_normal((self.space.dimension, 7))
         )
-        refuse_mixing(self.space.modes[0], values)
+        if self.space.modes[0].vectorized:
+            refuse_mixing(self.space.modes[0], values)
 
     def quantity(self, u: Array, on_nan: OnNan) -> Array:
         """The value of the one function, in the one cell."""
@@ -58,7 +59,7 @@ class Observed:
             raise ModelError(f"{mode.label} returned a pair. It must return one value per point.")
         if on_nan != "keep":
             refuse_nan(mode, value, values)
-        return np.broadcast_to(value, (1, u.shape[1]))[0]
+        return np.asarray(np.broadcast_to(value, (1, u.shape[1]))[0])
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 import openturns as ot
 import pytest
-from exhaustive import EXHAUSTIVE
+from exhaustive import EXHAUSTIVE, usually
 from generated_problems import APPROXIMATIONS, METHODS
 from known_problems import N
 from scipy import special
@@ -44,6 +44,10 @@ ALTERNATIVES = [{*SYSTEMS}, {"correlation", "copula", "process"}, {"renewed", "p
 PAIRS = [
     {*pair} for pair in combinations(FEATURES, 2) if not any({*pair} <= x for x in ALTERNATIVES)
 ]
+# Each of these takes a second, so only some of their pairs are tried by default.
+COSTLY = {"inspection", "likelihood"}
+COSTLY_PAIRS = [pair for pair in PAIRS if pair & COSTLY]
+PAIRS = [pair for pair in PAIRS if not pair & COSTLY] + usually(COSTLY_PAIRS[::7], of=COSTLY_PAIRS)
 
 YEARS, SAMPLES, RHO, THETA, FLAWED, LENGTH = 3, 500_000, -0.4, 0.5, 0.1, 2
 POINTS, READINGS = np.arange(4.0), np.linspace(-0.5, 0.5, 12)
@@ -203,7 +207,7 @@ def cases():
         methods = methods_for(pair)
         every = pair <= CORE or EXHAUSTIVE
         yield from ((pair, x) for x in (methods if every else [methods[turn % len(methods)]]))
-    for feature in sorted({*FEATURES} - CORE):
+    for feature in sorted({*FEATURES} - CORE - COSTLY):
         yield from (({feature}, method) for method in methods_for({feature}))
 
 

@@ -28,7 +28,7 @@ _ROUND = 8192
 # Fewer samples are shared where lines can take over, as they can in a frame.
 _SHARED_SAMPLES, _SHARED_BEFORE_LINES = 32 * _ROUND, 4 * _ROUND
 # The first of them also give the inputs' moments.
-_KEPT_SAMPLES, _KEPT_VALUES = 8 * _ROUND, 2**22
+_KEPT_SAMPLES, _KEPT_VALUES = 8 * _ROUND, 2**21
 INPUT = "input "
 # The evidence gets a third of the target CoV, which leaves this share of it to a cell.
 OWN_SHARE = float(np.sqrt(8 / 9))

@@ -147,8 +147,10 @@ def _moments(x: Array, weights: Array) -> tuple[Array, Array, Array]:
         variance = squares @ weights
         squares /= np.where(variance > 0, variance, 1)[:, None]
         of_mean = np.sqrt(squares @ weights**2)
-        of_std = np.sqrt((squares - 1) ** 2 @ weights**2) / 2 * (variance != 0)
-        of_std += np.where(squares > _FAR**2, squares, 0) @ weights / 2
+        fourths = np.einsum("ij,ij,j->i", squares, squares, weights**2)
+        of_std = np.sqrt(np.abs(fourths - 2 * of_mean**2 + weights @ weights)) / 2 * (variance != 0)
+        if squares.max() > _FAR**2:
+            of_std += np.where(squares > _FAR**2, squares, 0) @ weights / 2
         errors = np.nan_to_num(np.maximum(of_mean, of_std), nan=np.inf)
         shares = np.nan_to_num(squares[errors.argmax()] * weights, posinf=0)
     moments = np.column_stack([origin[:, 0] + mean, np.sqrt(variance)])

@@ -62,6 +62,7 @@ def test_survival_without_renewal_rules_out_the_past():
     assert pf == pytest.approx([0, 0, 1 - special.ndtr(1) / special.ndtr(2)], rel=0.03)
 
 
+@pytest.mark.slow
 def test_evidence_of_two_kinds_on_a_system():
     modes = {"a": lambda R, S: R - S, "b": lambda other: other}
     problem = bs.Problem(modes, {**R_MINUS_S.inputs, "other": N(2, 1)})
