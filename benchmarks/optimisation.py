@@ -1,8 +1,8 @@
 """`optimize` by FORM, against the same optimiser around OpenTURNS' FORM.
 
-The problem is that of Youn and Choi (2004): two parameters and three modes. The peer runs SLSQP
-from the starts that `optimize` chose, to the same tolerances, with finite differences. In the
-second row it is given those starts, and in the first it also pays for the survey that finds them.
+The problem is that of Youn and Choi (2004): two parameters and three modes. The peer surveys the
+same designs, and runs SLSQP from the same starts to the same tolerance, with finite differences.
+Only `optimize` ends with a search for further design points, which is about a third of its time.
 """
 
 import time
@@ -19,7 +19,8 @@ from scipy import optimize
 import betasurf as bs
 from betasurf._decisions.optimal_design import local_search, search
 
-STD, TARGET, HIGH = 0.6, 2.0, 10.0
+STD, HIGH = 0.6, 10.0
+BOUNDS = {"d1": (0, HIGH), "d2": (0, HIGH)}
 MODES = {
     "g1": lambda X1, X2: X1**2 * X2 / 20 - 1,
     "g2": lambda X1, X2: (X1 + X2 - 5) ** 2 / 30 + (X1 - X2 - 12) ** 2 / 120 - 1,
@@ -32,19 +33,18 @@ def build(d1, d2):
     return bs.Problem(MODES, {"X1": bs.Normal(mean=d1, std=STD), "X2": bs.Normal(mean=d2, std=STD)})
 
 
-def ours():
-    bounds = {"d1": (0, HIGH), "d2": (0, HIGH)}
-    result = bs.optimize(build, bounds, lambda d1, d2: d1 + d2, TARGET, method="form", n_jobs=1)
-    return result.cost.item()
+def ours(targets, starts=None):
+    target = bs.axis("target", targets) if len(targets) > 1 else targets[0]
+    result = bs.optimize(build, BOUNDS, "d1 + d2", target, method="form", starts=starts, n_jobs=1)
+    return result.cost.values.ravel()
 
 
-def survey_and_starts():
-    """The designs that `optimize` surveys, and those that it starts from."""
+def surveys_and_starts(targets, starts):
+    """For each target, the designs that `optimize` surveys and those that it starts from."""
     with mock.patch.object(search, "choose_starts", wraps=search.choose_starts) as spy:
-        ours()
-    survey, count = spy.call_args.args
-    chosen = search.choose_starts(survey, count)
-    return [[HIGH * point.place for point in points] for points in (survey, chosen)]
+        ours(targets, starts)
+    pairs = [(call.args[0], search.choose_starts(*call.args)) for call in spy.call_args_list]
+    return [[[HIGH * point.place for point in points] for points in pair] for pair in pairs]
 
 
 def openturns_betas(d1, d2):
@@ -54,8 +54,8 @@ def openturns_betas(d1, d2):
         event = ot.ThresholdEvent(ot.CompositeRandomVector(function, inputs), ot.Less(), 0.0)
         solver = ot.AbdoRackwitz()
         solver.setStartingPoint([d1, d2])
-        # The same limit and tolerance as in the descents that guide `optimize`.
-        solver.setMaximumIterationNumber(30)
+        # About the limit and tolerance of the descents that guide `optimize`.
+        solver.setMaximumIterationNumber(25)
         solver.setMaximumAbsoluteError(1e-4)
         solver.setMaximumConstraintError(1e-4)
         analysis = ot.FORM(solver, event)
@@ -67,45 +67,52 @@ def openturns_betas(d1, d2):
     return np.array(betas)
 
 
-def theirs(survey, starts):
-    betas = cache(openturns_betas)
-    for design in survey:
-        betas(*design)
-    ends = [
-        optimize.minimize(
-            np.sum,
-            start,
-            method="SLSQP",
-            jac=np.ones_like,
-            bounds=[(0, HIGH)] * 2,
-            constraints={"type": "ineq", "fun": lambda d: betas(*d) - TARGET},
-            options={"ftol": local_search.TOLERANCE, "eps": 1e-4, "maxiter": 50},
-        )
-        for start in starts
-    ]
-    return min(end.fun for end in ends if end.success)
+def betasurf_openturns_betas(d1, d2):
+    """The same solver behind `form`, with its checks of the design point."""
+    beta = bs.form(build(d1, d2), engine="openturns", n_jobs=1).beta.values[:-1]
+    return np.where(np.isnan(beta), np.copysign(10, [g(d1, d2) for g in MODES.values()]), beta)
+
+
+def theirs(solver, targets, designs):
+    betas, costs = cache(solver), []
+    for target, (survey, starts) in zip(targets, designs, strict=True):
+        for design in survey:
+            betas(*design)
+        ends = [
+            optimize.minimize(
+                np.sum,
+                start,
+                method="SLSQP",
+                jac=np.ones_like,
+                bounds=list(BOUNDS.values()),
+                constraints={"type": "ineq", "fun": lambda d, t=target: betas(*d) - t},
+                options={"ftol": local_search.TOLERANCE, "eps": 1e-4, "maxiter": 30},
+            )
+            for start in starts
+        ]
+        costs.append(min(end.fun for end in ends if end.success))
+    return np.array(costs)
 
 
 def main():
     warnings.simplefilter("ignore")
     ot.Log.Show(ot.Log.NONE)
-    survey, starts = survey_and_starts()
     cpu = partial(best_of, repeats=1, clock=time.process_time)
-    heading("peer's work", "`optimize`", "SLSQP around OpenTURNS", "ratio", "target")
-    for name, peer, has_target in (
-        (
-            f"survey of {len(survey)} and {len(starts)} starts",
-            partial(theirs, survey, starts),
-            True,
-        ),
-        (f"{len(starts)} starts", partial(theirs, [], starts), False),
-        ("the best start", partial(theirs, [], starts[:1]), False),
+    heading("job", "peer's FORM", "`optimize`", "peer", "ratio", "target")
+    for name, targets, starts, solver, repeats in (
+        ("one optimum", [2.0], None, openturns_betas, 5),
+        ("one optimum", [2.0], None, betasurf_openturns_betas, 1),
+        ("one optimum, 32 starts", [2.0], 32, openturns_betas, 2),
+        ("10 targets", np.linspace(1, 2.8, 10), None, openturns_betas, 1),
     ):
-        agree(abs(ours() / peer() - 1) < 1e-4, name)
-        times = [(cpu(ours)[0], cpu(peer)[0]) for _ in range(7)]
+        peer = partial(theirs, solver, targets, surveys_and_starts(targets, starts))
+        runs = [(cpu(partial(ours, targets, starts)), cpu(peer)) for _ in range(repeats)]
+        agree(np.allclose(runs[0][0][1], runs[0][1][1], rtol=1e-4), name)
+        times = [(quick[0], slow[0]) for quick, slow in runs]
         ratio = median(slow / quick for quick, slow in times)
+        label = "`ot.FORM`" if solver is openturns_betas else '`form(engine="openturns")`'
         seconds = map(show_seconds, np.median(times, axis=0))
-        row(name, *seconds, show_ratio(ratio), against(ratio, 10) if has_target else "")
+        row(name, label, *seconds, show_ratio(ratio), against(ratio, 10))
 
 
 if __name__ == "__main__":

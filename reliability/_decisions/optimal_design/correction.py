@@ -17,6 +17,8 @@ from .lockstep import Ask
 from .planes import Planes, fit_planes
 
 _MOST_ROUNDS = 30
+# After so many rounds, the checks are taken to differ by their noise.
+_QUIET_ROUNDS = 3
 # An entry that is less than this above its target may come to matter in the next step.
 NEAR = 1.0
 _CERTAIN_FAILURE = -8.0
@@ -47,6 +49,7 @@ class Corrector:
         self.window = rule.target_cov / highest if rule else 2e-4
         # The change of β over a finite-difference step must stand well above its noise.
         self._reach = min(50 * self.window, 0.5)
+        self._ends: list[Array] = []
 
     def point_at(self, place: Array, start: Array) -> Point:
         point: Point = self._ask(self._evaluator.points, (self._cell, place, start))
@@ -71,6 +74,12 @@ class Corrector:
 
     def correct(self, quick: Point, *, is_optimum: bool) -> Checked:
         """The best design that was checked on the way from this one, FORM's optimum or not."""
+        best = self._walk(quick, is_optimum)
+        if best.converged and not best.point.shortfall:
+            self._ends.append(best.point.place)
+        return best
+
+    def _walk(self, quick: Point, is_optimum: bool) -> Checked:
         quick, here = self._check(quick, quick.is_index & False)
         if is_optimum and here.disagreement <= self.window and not here.point.shortfall:
             return replace(here, converged=True)
@@ -86,7 +95,7 @@ class Corrector:
                 steps = lengths(guess, self._reach, 0.05)
                 steps = steps.clip(max=np.maximum(limits, steps / 8)) if turn else steps
                 planes = self._planes(quick, here.point, planes, steps)
-                slack = here.point.slack - self._aims(here)
+                slack = here.point.slack - self._aims(here, is_noisy=turn >= _QUIET_ROUNDS)
                 guess = planes.model(quick, quick, slack)
                 if not turn:
                     limits = lengths(guess, 2.0, 0.25)
@@ -102,13 +111,17 @@ class Corrector:
                     if best.point.shortfall:
                         return replace(best, converged=True)
                     place = (quick.place + best.point.place) / 2
+                # This walk has come to where an earlier one ended.
+                if any((np.abs(place - x) < 4 * planes.steps).all() for x in self._ends):
+                    break
                 limits = _new_limits(limits, place - quick.place, last_move)
                 fine = self._unclear(here.point.slack) & self._unclear(found.slack)
             last_move = place - quick.place
             quick, here = self._check(self.point_at(place, quick.design_points), fine)
             best = min(best, here, key=lambda x: x.point.rank)
             # At a jump of β the checks straddle the target, however near they are.
-            close = np.abs(quick.cost_slopes * (place - best.point.place)).sum() <= enough.sum()
+            apart = np.abs(quick.cost_slopes * (place - best.point.place)).sum()
+            close = apart <= max(enough.sum(), min(10 * enough.sum(), 5e-4 * abs(quick.cost)))
             if close and here.point.shortfall > _CLEAR * self.window and not best.point.shortfall:
                 return replace(best, converged=True)
         return best
@@ -158,10 +171,10 @@ class Corrector:
         own = {name: x[0] for name, x in fields.items()}
         return quick, Checked(replace(quick, slack=slack), own, float(gap))
 
-    def _aims(self, here: Checked) -> Array:
+    def _aims(self, here: Checked, *, is_noisy: bool) -> Array:
         """The slack to aim at: the middle of the window, which noise widens, or what it has."""
         slack, window = here.point.slack, np.full(len(here.point.slack), self.window)
-        if rule := self._evaluator.rule:
+        if is_noisy and (rule := self._evaluator.rule):
             noise = np.nan_to_num(here.fields["cov"] / rule.target_cov).clip(max=1)
             window[: self._entries] *= np.maximum(2.5 * noise, 1)
         return np.where((slack >= 0) & (slack <= window), slack - 1e-4 * window, window / 2)

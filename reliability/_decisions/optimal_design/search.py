@@ -70,7 +70,9 @@ def _best_checked(
         start = _best_of_checked_survey(corrector, survey)
         start = corrector.point_at(start.place, start.design_points)
         found.append(corrector.correct(start, is_optimum=False))
-    return corrector.completed(min(found, key=lambda x: x.point.rank))
+    settled = [x for x in found if x.converged and not x.point.shortfall]
+    best = min(found, key=lambda x: x.point.rank)
+    return corrector.completed(replace(best, converged=best.converged or bool(settled)))
 
 
 def _could_improve(quick: Point, found: list[Checked]) -> bool:

@@ -133,6 +133,7 @@ def test_rackwitzs_life_cycle_cost(c, target, expected):
     assert not result.active
 
 
+@slow
 def test_a_cost_with_steps_is_not_taken_for_its_slope():
     """The steps are too fine to matter, and the smooth cost is least at 3."""
 
@@ -194,6 +195,7 @@ def test_a_parallel_system_is_what_is_held():
     assert result.active.values.tolist() == [False, False, True]
 
 
+@slow
 def test_the_cheapest_of_several_safe_islands_is_found():
     """β is 4 sin(a) sin(b) exactly, so a fine grid gives the answer."""
     build = builder(lambda a, b, x: 4 * np.sin(a) * np.sin(b) - x, {"x": STANDARD})
