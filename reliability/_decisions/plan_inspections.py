@@ -16,6 +16,7 @@ from .._algorithms.time_and_evidence.timeline import build_timeline
 from .._analysis.checks import dated_target, target_attributes
 from .._execution.pool import open_pool
 from .._execution.streams import settle_seed
+from .._methods.evidence_doubts import warn_of_undefined_evidence
 from .._methods.lifetime import _renewal_and_age
 from .._methods.options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, prepare, sampling_options
 from .._problem.axis_values import space_at, tied_to_axis
@@ -31,7 +32,13 @@ from .._results.method_doubts import method_doubts
 from .._status import warn_unless_held
 from .._types import Fields
 from .plan_result import LONG_NAMES, doubt_about_status, doubts_about_plan, labelled_plan
-from .plan_setting import PlannedInspection, check_inspection, judged_period, present_and_choices
+from .plan_setting import (
+    PlannedInspection,
+    check_evidence,
+    check_inspection,
+    judged_period,
+    present_and_choices,
+)
 
 # A CoV of 2% in p_f is 0.005 in β at 3.8.
 _WANTED_COV, _ENOUGH_COV = 0.02, 0.05
@@ -90,7 +97,7 @@ def plan_inspections(
     >>> gauge = bs.Inspection(bs.formula("rate * time"), bs.Lognormal(mean=2, cov=0.5))
     >>> plan = bs.plan_inspections(problem, gauge, 3.1, seed=1)
     >>> plan.time[plan.inspected].values.tolist()
-    [12, 18, 25]
+    [12, 24]
     """
     options = sampling_options(
         samples, target_cov, on_nan, on_error, default=250_000, budget=1_000_000, least=1000
@@ -106,6 +113,7 @@ def plan_inspections(
     renewal, age = _renewal_and_age(problem, over, renewed, items)
     observations = [item for item in items if not isinstance(item, Survival)]
     bound = BoundEvidence(problem, observations, renewal, on_error)
+    check_evidence(observations, bound.space)
     planned = PlannedInspection.of(problem, inspection, renewal)
     present, judged, allowed = present_and_choices(renewal, items)
     timeline, record = build_timeline(renewal, age, not tied_to_axis(problem, over, problem.inputs))
@@ -159,6 +167,7 @@ def plan_inspections(
     add_warnings(plan, filter(None, doubts))
     for doubt in [*doubts, doubt_about_status(plan)]:
         warn_unless_held(doubt, stacklevel=2)
+    warn_of_undefined_evidence(plan, bound, seed)
     return plan
 
 

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._algorithms.time_and_evidence.field_readings import has_large_field
 from .._algorithms.time_and_evidence.plan_schedule import Detector
 from .._errors import InputError
 from .._judging.periods import Period, period, unfit_load
 from .._problem.detection import DetectionCurve
-from .._problem.evidence import Evidence, Inspection, Survival
+from .._problem.evidence import Evidence, Inspection, ProofLoad, Survival
 from .._problem.evidence_binding import BoundEvidence
 from .._problem.likelihood import Observed
 from .._problem.observed_quantities import swept_parameters
 from .._problem.problem import Problem
 from .._problem.renewal import Renewal
-from .._problem.space import Tile
+from .._problem.space import Space, Tile
 from .._results.build import describe
 from .._time import DurabilityTarget, show_years, years_of
 from .._types import Mask
@@ -37,6 +38,14 @@ def check_inspection(inspection: Any) -> None:
         raise InputError(
             "A plan holds for as long as nothing is found, so its inspection must have "
             "found=False. Give what has been found as evidence."
+        )
+
+
+def check_evidence(items: Sequence[Evidence], space: Space) -> None:
+    if any(isinstance(item, ProofLoad) for item in items) and has_large_field(space):
+        raise InputError(
+            f"A plan cannot take a proof load with a field of {space.dimension:,} variables. Give "
+            "the field fewer points or a Gaussian kernel."
         )
 
 

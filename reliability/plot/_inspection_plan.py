@@ -95,7 +95,8 @@ def _draw_teeth(ax: "Axes", scale: Scale, times: Array, points: Points, inspecte
 def _headline(cell: xr.Dataset, over: str) -> str:
     outcome, count = cell["outcome"].item(), int(cell["inspected"].sum())
     if outcome == "unattainable":
-        return f"No inspection holds the target from {show_cell(cell, {over: cell['missed_from'].item()})}"
+        when = show_cell(cell, {over: cell["missed_from"].item()})
+        return f"No inspection holds the target from {when}"
     if outcome == "held":
         chance = 100 * cell["nothing_found"].min().item()
         return (
