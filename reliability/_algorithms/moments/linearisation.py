@@ -103,8 +103,8 @@ def _rounded_side(near: "_NearMeans", side: int, values: Array, cells: Indices) 
     if len(cells := cells[ends[cells].all(axis=1)]):
         moves = (far := at(1)) != values[cells, 0]
         if len(cells := cells[moves]):
-            return cells[at(1 + 1e-7) == far[moves]]
-    return cells
+            cells = cells[at(1 + 1e-7) == far[moves]]
+    return np.asarray(cells)
 
 
 def _fitted_slopes(near: "_NearMeans", n: int, cells: Indices, step: Array) -> Array:

@@ -122,7 +122,7 @@ def hidden_noise(evaluate: Evaluate, rows: Indices, u: Array) -> Array:
         slope = np.hypot.reduce(np.abs(gradient), axis=0)
         direction = np.nan_to_num(gradient / slope)
         noise = _scatter(evaluate, rows, u, direction, half_length=0.045, least=3e-4) / slope
-    return np.minimum(np.nan_to_num(noise), 0.1)
+    return np.asarray(np.minimum(np.nan_to_num(noise), 0.1))
 
 
 def _scatter(

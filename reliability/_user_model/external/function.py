@@ -167,7 +167,7 @@ class External:
             except Exception as error:
                 reason, cause = f"ended, but output raised {show_error(error)}", error
         lines = [f"The solver {self.__name__} {reason}.", failed_runs.describe(folder, values)]
-        lines += self._job.hints(folder, values)
+        lines += [] if code is None else self._job.hints(folder, values)
         kind = _NotStartedError if code in _NOT_STARTED else SolverError
         raise kind("\n".join(lines)) from cause
 

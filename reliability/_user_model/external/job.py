@@ -33,12 +33,14 @@ class Job:
         self.words = [filled.get(os.path.abspath(word), word) for word in self.words]  # noqa: PTH100
         self._programs = {i: Source.of(x) for i, x in programs_in(self.words, names).items()}
         self._arguments = {
-            i: Template.of("the command", word, style)
+            i: Template.of("the command", word, style, is_python=self.words[i - 1] == "-c")
             for i, word in enumerate(self.words)
             if i and i not in self._programs
         }
         self._templates = {
-            name: Template.of(name, x.read_bytes() if isinstance(x, Path) else x, style)
+            name: Template.of(
+                name, x.read_bytes() if isinstance(x, Path) else x, style, name.endswith(".py")
+            )
             for name, x in templates
         }
         self._copied = {name: Source.of(Path(path)) for name, path in copied}

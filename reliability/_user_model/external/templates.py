@@ -19,6 +19,10 @@ STYLES = {
     "${name}": re.compile(rf"\$\{{{_FIELD}\}}"),
 }
 _IN_BRACES = re.compile(r"\$?\{+ *(?P<name>[^\W\d]\w*)[^{}\r\n]{0,40}\}+")
+_PYTHON_STRING = re.compile(
+    r"""#[^\n]*|(?P<f>\b(?:fr?|rf))?(?P<quote>'{3}|"{3}|'|")(?:\\.|[^\\])*?(?P=quote)""",
+    re.DOTALL | re.IGNORECASE,
+)
 _WIDE_ENCODINGS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -66,14 +70,18 @@ class Template:
     encoding: str
     style: str
     placeholders: tuple[Placeholder, ...]
+    is_python: bool
 
     @classmethod
-    def of(cls, label: str, content: bytes | str, style: str | None) -> Self:
-        """Without a `style`, the text decides."""
+    def of(
+        cls, label: str, content: bytes | str, style: str | None, is_python: bool = False
+    ) -> Self:
+        """Without a `style`, the text decides. The braces of Python's f-strings are its own."""
         text, encoding = (content, "utf-8") if isinstance(content, str) else _decoded(content)
-        style = style or next((s for s, found in STYLES.items() if found.search(text)), "{name}")
+        seen = _without_f_strings(text) if is_python else text
+        style = style or next((s for s, found in STYLES.items() if found.search(seen)), "{name}")
         placeholders, line, counted = [], 1, 0
-        for match in STYLES[style].finditer(text):
+        for match in STYLES[style].finditer(seen):
             line, counted = line + text.count("\n", counted, match.start()), match.start()
             index = None if match["index"] is None else int(match["index"])
             place = f"{match[0]} in {label}" + f", line {line}," * ("\n" in text)
@@ -81,7 +89,7 @@ class Template:
             placeholders.append(
                 Placeholder(match["name"], index, number_format, *match.span(), place)
             )
-        return cls(text, encoding, style, tuple(placeholders))
+        return cls(text, encoding, style, tuple(placeholders), is_python)
 
     def filled(self, values: Mapping[str, Any]) -> str:
         pieces, done = [], 0
@@ -96,12 +104,17 @@ class Template:
 
     def lookalikes(self, names: Collection[str]) -> list[str]:
         """Braces around one of these names that are no placeholder, and so stay as they are."""
-        ends = {placeholder.start: placeholder.end for placeholder in self.placeholders}
+        starts = {placeholder.start for placeholder in self.placeholders}
+        seen = _without_f_strings(self.text) if self.is_python else self.text
         return [
             match[0]
-            for match in _IN_BRACES.finditer(self.text)
-            if match["name"] in names and ends.keys().isdisjoint(range(*match.span()))
+            for match in _IN_BRACES.finditer(seen)
+            if match["name"] in names and starts.isdisjoint(range(*match.span()))
         ]
+
+
+def _without_f_strings(code: str) -> str:
+    return _PYTHON_STRING.sub(lambda found: " " * len(found[0]) if found["f"] else found[0], code)
 
 
 def _decoded(content: bytes) -> tuple[str, str]:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import joblib
@@ -15,6 +16,7 @@ import numpy as np
 import psutil
 import pytest
 from dask_clusters import new_cluster
+from exhaustive import usually
 
 import betasurf as bs
 from betasurf._execution.reads import watching_reads
@@ -107,6 +109,18 @@ def test_inputs_come_from_decks_arguments_and_output():
 def test_a_command_that_names_the_template_gets_its_filled_copy(tmp_path):
     (deck := tmp_path / "deck.inp").write_text("{S}")
     assert bs.External(["cat", deck], template=deck, output=printed)(R=1, S=2) == (1, 2)
+
+
+def test_pythons_f_strings_are_no_placeholders():
+    code = """S = {S}  # it's the load
+half = S / 2; print('%.0f' % {S}, f'{half:.1f}', f"{S}", sep='0')"""
+    for command, template in ((["-c", code], None), (["run.py"], {"run.py": code})):
+        g = bs.External(
+            [sys.executable, "-S", *command],
+            template=template,
+            output=lambda folder: (folder / "stdout.txt").read_text(),
+        )
+        assert g(S=3) == "301.503.0\n"
 
 
 def test_the_program_may_be_a_template():
@@ -263,7 +277,7 @@ def test_a_timeout_ends_the_solvers_children(runs, family):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("sent", usually(["SIGKILL"], of=["SIGKILL", "SIGINT"]))
 def test_the_end_of_python_ends_the_solvers_children(runs, family, sent):
     script, pids = family
     solver(script)
@@ -274,15 +288,18 @@ bs.External(["sh", "solver.sh"], template="deck.inp", output=float)(S=1)
 """
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.DEVNULL) as python:
         started = pids()
-        python.send_signal(sent)
+        python.send_signal(signal.Signals[sent])
     wait_until(lambda: all(map(is_gone, started)) and not list(runs.iterdir()))
 
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error::betasurf.BetasurfWarning")
-def test_workers_give_the_same_result():
+@pytest.mark.parametrize("backend", usually(["loky"], of=["loky", "dask"]))
+def test_workers_give_the_same_result(backend):
     problem = bs.Problem(solver(), INPUTS | {"R": bs.Normal(mean=6, std=1)})
     alone = bs.monte_carlo(problem, 40, seed=1, n_jobs=1)
-    assert bs.monte_carlo(problem, 40, seed=1, n_jobs=2).pf == alone.pf
-    with new_cluster(1) as cluster, cluster.get_client(), joblib.parallel_config("dask"):
-        assert bs.monte_carlo(problem, 40, seed=1).pf == alone.pf
+    with ExitStack() as stack:
+        if backend == "dask":
+            stack.enter_context(stack.enter_context(new_cluster(1)).get_client())
+        stack.enter_context(joblib.parallel_config(backend))
+        assert bs.monte_carlo(problem, 40, seed=1, n_jobs=2).pf == alone.pf
