@@ -2,7 +2,7 @@
 
 The problem is that of Youn and Choi (2004): two parameters and three modes. The peer surveys the
 same designs, and runs SLSQP from the same starts to the same tolerance, with finite differences.
-Only `optimize` ends with a search for further design points, which is about a third of its time.
+Only `optimize` ends with a search for further design points, about a quarter of its time.
 """
 
 import time

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
-from .._errors import BetasurfError, InputError, ModelError
+from .._errors import BetasurfError, BetasurfWarning, InputError, ModelError
 from .._inputs.parameters import sampled_parameters
 from .._problem.problem import Problem
 from .._problem.space import Space
@@ -42,6 +42,7 @@ class Builder:
         self.names = list(bounds)
         self.taken = taken_parameters("build", build, self.names)
         self.failures: dict[tuple[float, ...], str] = {}
+        self.doubts: list[str] = []
         self._build, self._on_error = build, on_error
         low, high = (np.array([first_value(x[i]) for x in bounds.values()]) for i in (0, 1))
         steps = np.outer(np.arange(_PLACES_TRIED), np.sqrt(np.arange(2, len(low) + 2) + 0.1))
@@ -50,8 +51,8 @@ class Builder:
         self.takes_arrays: bool | None = None
 
     def problem_at(self, values: Array) -> Problem:
-        """What `build` returns for floats. Its warnings stay in the problem's `_doubts`."""
-        with quietly():
+        """What `build` returns for floats. Its warnings are added to `doubts`."""
+        with quietly(self.doubts):
             problem = self._call(values.tolist())
         self._refuse_other_form(problem, values)
         return problem
@@ -64,7 +65,7 @@ class Builder:
         if self.takes_arrays and len(values) > 1:
             with suppress(Exception):
                 return [(np.arange(len(values)), self._from_arrays(values, cells))]
-        groups = []
+        groups: list[Group] = []
         distinct, which = np.unique(values, axis=0, return_inverse=True)
         for i, own in enumerate(distinct):
             rows = np.flatnonzero(which.ravel() == i)
@@ -171,11 +172,18 @@ class Builder:
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    """A trial far from the answer may well deserve warnings, which would only mislead."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
+def quietly(doubts: list[str] | None = None) -> Iterator[None]:
+    """A trial far from the answer may well deserve warnings, which would only mislead.
+
+    Those of an answer matter, and are kept in `doubts`.
+    """
+    with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
+        if doubts is not None:
+            warnings.simplefilter("always", BetasurfWarning)
         yield
+    if doubts is not None:
+        doubts += (str(x.message) for x in caught)
 
 
 def scattered_points(dimension: int, count: int) -> Array:

@@ -116,8 +116,9 @@ def _confirmed_problems(statement: Statement, found: list[Checked]) -> list[Prob
     builder, cells = statement.builder, np.flatnonzero([not np.isnan(x.point.cost) for x in found])
     designs = statement.designs(np.array([x.point.place for x in found])[cells], cells)
     problems: list[Problem] = []
-    with suppress(*OUT_OF_RANGE):
-        problems += map(builder.problem_at, designs)
     had_arrays = builder.takes_arrays
+    builder.doubts.clear()
+    with suppress(*OUT_OF_RANGE if had_arrays else ()):
+        problems += map(builder.problem_at, designs)
     is_sound = builder.confirm(designs, statement.problem_cells[cells], problems)
     return problems if is_sound or not had_arrays else None

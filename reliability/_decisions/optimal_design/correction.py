@@ -17,6 +17,7 @@ from .lockstep import Ask
 from .planes import Planes, fit_planes
 
 _MOST_ROUNDS = 30
+_BISECTIONS = 10
 # After so many rounds, the checks are taken to differ by their noise.
 _QUIET_ROUNDS = 3
 # An entry that is less than this above its target may come to matter in the next step.
@@ -122,9 +123,20 @@ class Corrector:
             # At a jump of β the checks straddle the target, however near they are.
             apart = np.abs(quick.cost_slopes * (place - best.point.place)).sum()
             close = apart <= max(enough.sum(), min(10 * enough.sum(), 5e-4 * abs(quick.cost)))
-            if close and here.point.shortfall > _CLEAR * self.window and not best.point.shortfall:
-                return replace(best, converged=True)
+            if here.point.shortfall > _CLEAR * self.window and not best.point.shortfall:
+                if close:
+                    return replace(best, converged=True)
+                if turn > _QUIET_ROUNDS and self.free.sum() == 1 and quick.cost < best.point.cost:
+                    return self._bisect(best, quick)
         return best
+
+    def _bisect(self, safe: Checked, unsafe: Point) -> Checked:
+        """With one parameter, a safe and a cheaper unsafe design hold the optimum between them."""
+        for _ in range(_BISECTIONS):
+            middle = self.point_at((safe.point.place + unsafe.place) / 2, unsafe.design_points)
+            _, here = self._check(middle, middle.is_index & False)
+            safe, unsafe = (safe, middle) if here.point.shortfall else (here, unsafe)
+        return replace(safe, converged=True)
 
     def completed(self, found: Checked) -> Checked:
         """With the entries that have no target, and with the least β sampled to the full."""

@@ -45,6 +45,14 @@ class DesignFunction:
                 found[row] = value if isinstance(value, float) else value.flat[cells[row]]
         return np.where(np.isfinite(found), found, np.nan)
 
+    def doubts(self, designs: Array) -> list[str]:
+        """The warnings of any method that the function calls for these designs."""
+        doubts: list[str] = []
+        with quietly(doubts):
+            for design in np.unique(designs, axis=0).tolist():
+                self._value(design)
+        return [f"{self.label} warns at the optimum: {doubt}" for doubt in doubts]
+
     def _over_grid(self, grid: Grid, design: tuple[float, ...]) -> Any:
         try:
             value = self._value(design)

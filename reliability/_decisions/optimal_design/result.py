@@ -25,7 +25,7 @@ from .statement import Statement
 
 MEANINGS = CELL_MEANINGS | {
     "infeasible": "no design that was found within the bounds meets the target; see safest",
-    "not_converged": "the search did not settle, or FORM found no answer; try method='estimate'",
+    "not_converged": "the search did not settle, or FORM found no answer; narrow the bounds",
     "no_failures": "no sample failed, but too few were taken to show that the target is met",
 }
 _LONG_NAMES = {
@@ -87,7 +87,8 @@ def optimum_result(
     }
     result = _labelled(statement, columns)
     result.attrs = _attributes(statement, problems, options, seed)
-    doubts = [doubt for problem in problems for doubt in problem._doubts]
+    doubts = statement.builder.doubts + problems[0]._doubts
+    doubts += [doubt for f in statement.functions for doubt in f.doubts(designs[safe])]
     doubts += statement.builder.problem._return_doubts or []
     doubts += method_doubts(problems[0], options["method"], fields["beta"])
     add_warnings(result, [*doubts, *_doubts(statement, result, fields["beta"], safe)])

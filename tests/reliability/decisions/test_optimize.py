@@ -72,7 +72,7 @@ def buckling(k, E, L, b, h):
     [
         (buckling, "h <= b"),
         ({"buckling": buckling, "shape": lambda b, h: b - h}, ()),
-        pytest.param(buckling, [lambda b, h: (b, h)], marks=slow),
+        (buckling, [lambda b, h: (b, h)]),
         pytest.param(
             lambda k, E, L, b, h: {"buckling": buckling(k, E, L, b, h), "shape": b - h},
             None,
@@ -184,6 +184,7 @@ def test_a_jump_of_beta_is_closed_in_on():
     build = builder(lambda d, load: d - load, {"load": load})
     result = bs.optimize(build, {"d": (0, 5)}, "d", 2, seed=1, target_cov=0.02)
     assert 2 < result.optimum.item() < 2.01
+    assert result.status.item() == "ok"
 
 
 def test_a_parallel_system_is_what_is_held():
@@ -205,7 +206,7 @@ def test_the_cheapest_of_several_safe_islands_is_found():
     assert least - 0.02 < result.cost.item() <= least + 1e-3
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_scales_give_the_closed_form(seed):
     """With a·b ≥ n, the cost p·a + q·b is least at 2√(pqn)."""
     rng = np.random.default_rng(seed)

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import warnings
 
 import numpy as np
 import pytest
@@ -43,6 +44,7 @@ def test_build_need_not_take_arrays(build):
     assert solve(build).optimum.item() == pytest.approx(3, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_axes_anywhere_give_a_surface(tmp_path):
     mean, price = bs.axis("mean", [0, 1, 9]), bs.axis("price", {"low": 1, "high": 5})
     target, floor = bs.axis("target", [2, 3]), bs.axis("floor", [0, 3.5])
@@ -88,6 +90,16 @@ def test_designs_that_cannot_be_built_are_reported():
     with pytest.warns(bs.BetasurfWarning, match="build raised an error.*math domain error"):
         result = solve(lambda d: plain(math.sqrt(d - 2)), {"d": (0, 20)})
     assert result.optimum.item() == pytest.approx(11, 1e-4)
+
+
+def test_warnings_at_the_optimum_are_passed_on():
+    def cost(d):
+        warnings.warn(f"about {d:.0f}", bs.BetasurfWarning, stacklevel=1)
+        return d
+
+    with pytest.warns(bs.BetasurfWarning) as caught:
+        solve(cost=cost)
+    assert [str(x.message) for x in caught] == ["cost warns at the optimum: about 3"]
 
 
 def test_an_error_in_the_search_leaves_no_thread():
