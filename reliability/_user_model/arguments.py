@@ -83,7 +83,9 @@ def bind(
     """
     taken = taken_inputs(label, function, names)
     vectorized = vectorized and not takes_only_floats(function)
-    cached = cache and CachedFunction(cache, cache.runs_of(label, function, taken, vectorized))
+    cached = None
+    if cache:
+        cached = CachedFunction(cache, cache.runs_of(label, function, taken, vectorized))
     return LimitState(label, function, taken, vectorized, cached=cached).after(steps)
 
 

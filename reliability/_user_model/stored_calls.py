@@ -78,7 +78,8 @@ def identity_of(function: Function) -> str | None:
     others = [x for x in steps if isinstance(x, FieldStep) or not cached_parts(x.function)]
     with opened(function):
         model = fingerprint(([part.runs.identity.name for part in parts], others))
-    return None if model.unseen else model.digest
+    is_unseen = model.unseen or any(part.runs.identity.model.unseen for part in parts)
+    return None if is_unseen else model.digest
 
 
 def check_once(function: Function, subject: object, check: Callable[[], None]) -> None:

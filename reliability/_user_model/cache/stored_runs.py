@@ -24,7 +24,11 @@ class StoredRuns:
         self.identity = identity
         self._path, self._label, self._role = path, label, role
         self._layouts: dict[str, bytes] = {}
-        self._forget()
+        # The topics of this model's runs: those whose files are unchanged, and all of them.
+        self._topics: set[str] = set()
+        self._registered: set[str] = set()
+        self._known: dict[bytes, bytes] = {}
+        self._last_read: dict[str, Record] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return StoredRuns, (self._path, self._label, self._role, self.identity)
@@ -40,7 +44,7 @@ class StoredRuns:
             topic not in topics or store.read(topic, last.id - 1)[:1] != [last]
             for topic, last in self._last_read.items()
         ):
-            self._forget()
+            self._known, self._last_read = {}, {}
         self._topics, self._registered = topics, set(map(self._topic, states))
         if not self.identity.in_worker:
             self._warn_of_blind_spots(valid)
@@ -74,12 +78,6 @@ class StoredRuns:
 
     def _topic(self, state: dict[str, Any]) -> str:
         return f"runs {digest_of([self.identity.name, state])}"
-
-    def _forget(self) -> None:
-        self._known: dict[bytes, bytes] = {}
-        self._last_read: dict[str, Record] = {}
-        self._topics: set[str] = set()
-        self._registered: set[str] = set()
 
     def _catch_up(self, store: Store) -> None:
         """Read what this process and others have stored since the last look."""

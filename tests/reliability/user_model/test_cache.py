@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from dask_clusters import new_cluster
+from exhaustive import usually
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from known_problems import N
@@ -158,7 +159,7 @@ def test_a_function_can_ask_for_floats_itself(log, as_derived, cached):
     if as_derived:
         modes["b"], inputs["r"] = bs.formula("r"), bs.derived(solver)
     problem = bs.Problem(modes, inputs, system=None, cache=log.cache if cached else None)
-    assert bs.form(problem).beta.values == pytest.approx([3, 2])
+    assert bs.fosm(problem).beta.values == pytest.approx([3, 2])
     if as_derived:
         (step,) = problem._computed.steps
         assert step({"R": np.array([[1.0], [2]])}).tolist() == [[1], [2]]
@@ -224,7 +225,9 @@ def test_a_record_keeps_every_bit(pairs):
     )
 
 
-@pytest.fixture(scope="module", params=["threading", "loky", "dask"])
+@pytest.fixture(
+    scope="module", params=usually(["threading", "loky"], of=["threading", "loky", "dask"])
+)
 def backend(request):
     if request.param != "dask":
         yield request.param

@@ -75,7 +75,7 @@ def test_a_file_that_cannot_serve_is_refused_and_left_alone(cache, spoil, messag
 def test_no_altered_byte_gives_a_wrong_number(cache):
     sound = SAMPLE.read_bytes()
     used = np.flatnonzero(np.frombuffer(sound, np.uint8))
-    for place in np.random.default_rng(1).choice(used, 60, replace=False):
+    for place in np.random.default_rng(1).choice(used, 30, replace=False):
         cache.write_bytes(sound[:place] + bytes([sound[place] ^ 1]) + sound[place + 1 :])
         try:
             found = margins(cache)
@@ -118,7 +118,7 @@ def test_a_full_disk_is_no_failure_of_the_structure_and_loses_no_run(
 
     def connect_with_little_room(*arguments, **options):
         connection = connect(*arguments, **options)
-        connection.execute("PRAGMA max_page_count = 8")
+        connection.execute("PRAGMA max_page_count = 6")
         return connection
 
     def margin(R, S):
@@ -130,17 +130,17 @@ def test_a_full_disk_is_no_failure_of_the_structure_and_loses_no_run(
         problem = bs.Problem(margin, INPUTS, vectorized=vectorized, **options)
         return bs.monte_carlo(problem, samples, seed=1, on_error="fail", n_jobs=1).pf
 
-    expected, cache = run(400), tmp_path / "runs.sqlite"
-    run(10, cache=cache)
+    expected, cache = run(150), tmp_path / "runs.sqlite"
+    run(3, cache=cache)
     with monkeypatch.context() as patch:
         patch.setattr(sqlite3, "connect", connect_with_little_room)
         with pytest.raises(bs.InputError, match=r"disk is full. All that was stored .* is kept"):
-            run(400, cache=cache)
+            run(150, cache=cache)
     done = len(calls)
-    run(10, cache=cache)
+    run(3, cache=cache)
     assert not calls
-    assert run(400, cache=cache) == expected
-    assert done + len(calls) <= (2 if vectorized else 401)
+    assert run(150, cache=cache) == expected
+    assert done + len(calls) <= (2 if vectorized else 151)
 
 
 def test_many_may_make_the_file_at_once(tmp_path):

@@ -11,6 +11,7 @@ import textwrap
 import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import betasurf as bs
@@ -47,7 +48,9 @@ def define(text):
 
 
 def beta(g, **options):
-    return bs.fosm(bs.Problem(g, X, cache="runs.sqlite", **options), n_jobs=1).beta.item()
+    space = bs.Problem(g, X, cache="runs.sqlite", **options)._space
+    at_mean, at_one = space.margin(np.array([[0.0, 1.0]]), "raise")
+    return at_mean / (at_mean - at_one)
 
 
 def stored():
