@@ -1,9 +1,11 @@
 """Rerun every bundled study, and rewrite the gallery: ``python -m betasurf.studies.gallery``.
 
-Run it at the top of a checkout. It writes results/README.md and results/figures/.
+Run it at the top of a checkout. It writes results/README.md and results/figures/. With the names
+of some studies, it redoes only those.
 """
 
 import io
+import re
 import sys
 import warnings
 from collections.abc import Callable
@@ -113,6 +115,17 @@ def plate_inspection(result: xr.Dataset, ax: Axes) -> str:
     )
 
 
+def plate_inspection_plan(result: xr.Dataset, ax: Axes) -> str:
+    bs.plot.inspection_plan(result, ax)
+    times = " and ".join(f"{x:g}" for x in result.time.values[result.plan_inspected.values])
+    return (
+        f"Left alone, the bar keeps an annual β ≥ {result.target_beta:g} for "
+        f"{_life(result.service_life, result)} years. Inspections at {times} years keep it to "
+        f"{result.time.max().item():g} if they find nothing, which has a chance of "
+        f"{result.plan_nothing_found.min().item():.0%}. The detection curve is assumed."
+    )
+
+
 def rc_beam(result: xr.Dataset, ax: Axes) -> str:
     bs.plot.over_time(result, ax, wc=0.5)
     end = result.time.max().item()
@@ -164,6 +177,26 @@ def durability_chloride(result: xr.Dataset, ax: Axes) -> str:
 
 def durability_carbonation(result: xr.Dataset, ax: Axes) -> str:
     return _least_covers(result, ax)
+
+
+def durability_cheapest_cover(result: xr.Dataset, ax: Axes) -> str:
+    cover, wc = (result.optimize_optimum.sel(parameter=x) for x in ("nominal_cover", "wc"))
+    for distance in result.distance.values:
+        line = ax.plot(wc.sel(distance=distance), cover.sel(distance=distance), "o-")[0]
+        line.set_label(f"{distance:g} cm from the road")
+        for life in result.time.values:
+            cell = {"distance": distance, "time": life}
+            point = (wc.sel(cell).item(), cover.sel(cell).item())
+            ax.annotate(f"{life:g} years", point, (5, 4), textcoords="offset points")
+    ax.set(xlabel="cheapest w/c, of 0.4 to 0.6", ylabel="cheapest cover (mm)", xmargin=0.12)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False)
+    worst = {"distance": result.distance.min().item(), "time": result.time.max().item()}
+    return (
+        f"For {worst['time']:g} years at {worst['distance']:g} cm from the road, the cheapest "
+        f"design has {cover.sel(worst).item():.0f} mm of cover and a w/c of "
+        f"{wc.sel(worst).item():.2f}. The prices are assumed."
+    )
 
 
 def slab_crack_spacing(result: xr.Dataset, ax: Axes) -> str:
@@ -234,7 +267,9 @@ ENTRIES: dict[str, Entry] = {
         t_girder,
         durability_chloride,
         durability_carbonation,
+        durability_cheapest_cover,
         plate_inspection,
+        plate_inspection_plan,
         plate_least_thickness,
         corroded_plate,
         corroded_plate_ageing,
@@ -250,9 +285,11 @@ ENTRIES: dict[str, Entry] = {
 
 
 def write_gallery(results: dict[str, xr.Dataset], folder: Path) -> None:
-    """Write README.md and a figure for each of these studies' results."""
+    """Write README.md and a figure for each of these studies' results. Others' entries stay."""
     (folder / "figures").mkdir(parents=True, exist_ok=True)
-    parts = [_INTRODUCTION]
+    page = folder / "README.md"
+    earlier = re.split(r"\n(?=## )", page.read_text("utf-8"))[1:] if page.is_file() else []
+    parts = {name: text for name in ENTRIES for text in earlier if f"/{name}.png)" in text}
     for name, result in results.items():
         picture = io.BytesIO()
         with style.context(["default", {"font.size": 9}]):
@@ -262,18 +299,21 @@ def write_gallery(results: dict[str, xr.Dataset], folder: Path) -> None:
         # A palette makes the file about a third of the size.
         small: Any = Image.open(picture).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
         small.save(folder / "figures" / f"{name}.png", optimize=True)
-        parts.append(
+        parts[name] = (
             f"## {result.title}\n\n{finding}\n\n![Figure of the study "
             f"{name}](figures/{name}.png)\n\nStudy: [`{name}`](../studies/{name}.toml)\n"
         )
-    (folder / "README.md").write_text("\n".join(parts), encoding="utf-8", newline="\n")
+    ordered = [parts[name] for name in ENTRIES if name in parts]
+    page.write_text("\n".join([_INTRODUCTION, *ordered]), encoding="utf-8", newline="\n")
 
 
 def main() -> None:
     if not Path("studies", "gallery.py").is_file():
         sys.exit("Run this at the top of a betasurf checkout, as it rewrites results/README.md.")
+    if unknown := set(sys.argv[1:]) - set(ENTRIES):
+        sys.exit(f"There is no study {min(unknown)}. Choose from: {', '.join(ENTRIES)}.")
     results = {}
-    for name in ENTRIES:
+    for name in sys.argv[1:] or ENTRIES:
         print(f"Running {name}", flush=True)
         # The figures mark the cells that are not ok, and each report lists its warnings.
         with warnings.catch_warnings(action="ignore", category=bs.BetasurfWarning):

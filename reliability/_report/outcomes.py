@@ -92,7 +92,7 @@ def _optimum(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> It
     yield Text(
         f"The cost is {asked['cost']}."
         + f" Every design must have {constraints}." * bool(constraints)
-        + " The search is local, from several starts. Round a parameter towards the safe side."
+        + " Other designs may cost nearly the same. Round each parameter towards the safe side."
     )
     yield from _meanings(OWN, found["status"])
 

@@ -5,6 +5,7 @@ from importlib import resources
 
 import xarray as xr
 
+from .._errors import InputError
 from .._judging.decisions.summary import with_decisions
 from .._judging.verdict import Verdict, as_judged, verdict
 from .._results.access import require_result, stored
@@ -28,6 +29,7 @@ _SECTIONS: dict[str, Section] = {
     "Warnings and statuses": record.cautions,
     "How it was computed": record.provenance,
 }
+_OF_A_DECISION = {"optimum", "beta_uninspected"}
 _OUTCOMES = {"met": "✓", "missed": "✗", "undecided": "?", "no_target": ""}
 # Lone surrogates come from file names, and cannot be encoded.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
@@ -38,6 +40,11 @@ def render_report(result: xr.Dataset) -> str:
     import jinja2
 
     require_result(result, "pf", "status")
+    if not _OF_A_DECISION.isdisjoint(result.data_vars):
+        raise InputError(
+            "This is the result of a decision, whose β a report would misread. Draw it with "
+            "bs.plot, or ask for the decision in a study file to have it in a report."
+        )
     result = as_judged(result)
     judged = with_decisions(verdict(result), result)
     sections = {title: _blocks(make, result, judged) for title, make in _SECTIONS.items()}

@@ -61,7 +61,7 @@ def write_table(table: pd.DataFrame | xr.Dataset | xr.DataArray, path: str | Pat
     >>> bs.write_table(bs.form(bs.load_problem("truss")), "truss.tex")  # doctest: +SKIP
     """
     if isinstance(table, xr.Dataset) and "beta" in table and as_path(path).suffix.lower() == ".csv":
-        write_files({as_path(path): summary_csv(table)})
+        write_files({as_path(path): summary_csv(with_parameter_columns(table))})
         return
     frame = _flat_frame(table)
     path = as_path(path)
@@ -69,6 +69,19 @@ def write_table(table: pd.DataFrame | xr.Dataset | xr.DataArray, path: str | Pat
     if path.suffix.lower() not in writers:
         raise InputError(f"Cannot tell the format of {path}. End its name with .csv or .tex.")
     write_files({path: writers[path.suffix.lower()](frame)})
+
+
+def with_parameter_columns(result: xr.Dataset) -> xr.Dataset:
+    """A table has a row for each cell, so an optimum needs a column for each parameter."""
+    columns = {
+        f"{name}_{label}": values.isel({dim: i}, drop=True)
+        for name, values in result.items()
+        for dim in values.dims
+        if str(name).endswith(("optimum", "optimum_status")) and str(dim).endswith("parameter")
+        if dim not in result["beta"].dims
+        for i, label in enumerate(values[dim].values.tolist())
+    }
+    return result.assign({name: x for name, x in columns.items() if name not in result.variables})
 
 
 def _variable_frame(variable: xr.DataArray) -> pd.DataFrame:
@@ -84,7 +97,7 @@ def _flat_frame(table: object) -> pd.DataFrame:
         table = _variable_frame(table)
     if isinstance(table, xr.Dataset):
         if "beta" in table:
-            table = summary_frame(table)
+            table = summary_frame(with_parameter_columns(table))
         elif table.dims:
             table = table.to_dataframe()
         else:

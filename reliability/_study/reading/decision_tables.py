@@ -138,9 +138,9 @@ class DecisionTables:
 
 
 def _margin(constraint: str) -> str:
-    from ..._decisions.optimal_design import functions
+    # Importing the optimiser would slow every other study.
+    from ..._decisions.optimal_design.functions import as_margin
 
-    as_margin = getattr(functions, "as_margin", None) or functions._as_margin
     return str(as_margin(constraint).text)
 
 

@@ -106,9 +106,10 @@ def _calibration(study: Study, spec: schema.CalibrateSpec) -> Step:
 
 def _cost(study: Study, spec: schema.ExpectedCostSpec) -> Step:
     if not (loads := _loads(study)):
-        raise InputError(
+        raise study.document.error(
+            ("expected_cost",),
             'This needs the probability of failure up to each time. Add "lifetime" to methods, '
-            "and its renewed loads under [lifetime]."
+            "and its renewed loads under [lifetime].",
         )
 
     def amount(*key: str) -> Any:

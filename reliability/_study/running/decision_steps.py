@@ -1,5 +1,6 @@
 """A study's inspection plan, optimum, calibration and expected cost: checked first, run last."""
 
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -93,7 +94,9 @@ def _refuse_taken_names(study: Study, table: str) -> None:
 def _placed(study: Study, table: str, message: str) -> PlacedError:
     """The error at the key or the parameter that its first sentence names."""
     data, first = study.document.data[table], message.split(". ")[0]
-    if key := first_named(first, data):
+    # These keys are common words too.
+    keys = [x for x in data if x not in ("at", "by", "over") or re.search(rf"\b{x}[=:]", first)]
+    if key := first_named(first, keys):
         inner = first_named(first, data[key[0]]) if isinstance(data[key[0]], dict) else []
         return study.document.error((table, *key, *inner), message)
     if parameter := first_named(first, data.get("bounds", ())):

@@ -11,12 +11,13 @@ from ..._files.atomic import Contents, WriteError, write_files
 from ..._report.page import render_report
 from ..._results.export import summary_csv
 from ..._results.storage import to_netcdf
+from ..._results.table_files import with_parameter_columns
 
 
 def write_outputs(out: Path, result: xr.Dataset) -> None:
     """The result is made safe first. An earlier run's table and report then go, or are marked."""
     derived: dict[Path, Callable[[], Contents]] = {
-        out / "summary.csv": lambda: summary_csv(result),
+        out / "summary.csv": lambda: summary_csv(with_parameter_columns(result)),
         out / "report.html": lambda: render_report(result).encode(),
     }
     _replace_result(out / "result.nc", result, [path for path in derived if path.is_file()])

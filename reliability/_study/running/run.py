@@ -133,7 +133,8 @@ class Run:
         with noting_warnings(self._notes):
             for decide in self._of_result:
                 result = result.assign(decide(result))
-        result = result.assign(extras)
+        order = ("method", "mode", *self._study.sweeps.dims, ...)
+        result = result.assign(extras).transpose(*order, missing_dims="ignore")
         for step in self._decisions:
             with recording(step.table):
                 result = step.added_to(
@@ -175,7 +176,6 @@ def _described(
         "fits": study.inputs.fits,
         "shown_columns": [name for name in study.sweeps.shown if name in columns],
     }
-    result = result.transpose("method", "mode", *study.sweeps.dims, ..., missing_dims="ignore")
     result.attrs |= {name: json.dumps(value, ensure_ascii=False) for name, value in lists.items()}
     result.attrs |= {"title": study.title, "study": _study_text(study)}
     if study.spec.description:
