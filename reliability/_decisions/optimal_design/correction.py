@@ -189,7 +189,8 @@ class Corrector:
         if is_noisy and (rule := self._evaluator.rule):
             noise = np.nan_to_num(here.fields["cov"] / rule.target_cov).clip(max=1)
             window[: self._entries] *= np.maximum(2.5 * noise, 1)
-        return np.where((slack >= 0) & (slack <= window), slack - 1e-4 * window, window / 2)
+        on_target = (slack >= 0) & (slack <= window)
+        return np.asarray(np.where(on_target, slack - 1e-4 * window, window / 2))
 
     def _planes(self, quick: Point, here: Point, last: Planes | None, steps: Array) -> Planes:
         """Fit the planes, unless the last ones still hold here."""

@@ -179,7 +179,7 @@ class Evaluator:
         is_index = np.hstack([(self.held & ~self.certain)[cells], ~sides])
         targets = np.hstack([self.statement.targets[cells], sides])
         # A mode fails at g = 0, where a side constraint still holds.
-        edge = np.hstack([np.full(self.held.shape[1], 1e-300), np.full(sides.shape[1], -1e-14)])
+        edge = np.hstack([np.full(len(self.held.T), 1e-300), np.full(len(sides.T), -1e-14)])
         margins = self._margins(found.margin, values[:, 1:]) / sizes - edge
         slack = np.where(is_index, self._margins(found.beta, values[:, 1:]) - targets, margins)
         slack = np.where(held & (slack != np.inf), slack, AMPLE)
@@ -189,7 +189,7 @@ class Evaluator:
             self._margins(found.margin_slopes, slopes[:, 1:]) / sizes[..., None],
         )
         slack_slopes *= held[..., None] * rate[:, None]
-        solved = self._margins(found.solved, sides) > 0
+        solved = self._margins(1.0 * found.solved, 1.0 * sides) > 0
         cost = np.where(np.isnan(found.margin).all(axis=1), np.nan, values[:, 0]).tolist()
         columns = (cost, slopes[:, 0] * rate, slack, slack_slopes, is_index, solved, found.points)
         return [Point(*row) for row in zip(places, *columns, strict=True)]

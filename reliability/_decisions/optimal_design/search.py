@@ -21,10 +21,10 @@ _TRUSTED_WITHIN = 0.2
 def find_optima(evaluator: Evaluator, starts: int | None) -> list[Checked]:
     """The best design of each cell, which is the safest one where none meets the target."""
     statement = evaluator.statement
-    free = statement.high > statement.low
-    count = starts or min(4 * max(int(free.any(axis=0).sum()), 1), _MOST_STARTS)
+    free = np.asarray((statement.high > statement.low).any(axis=0))
+    count = starts or min(4 * max(int(free.sum()), 1), _MOST_STARTS)
     with quietly():
-        surveys = evaluator.survey(survey_places(free.any(axis=0), count))
+        surveys = evaluator.survey(survey_places(free, count))
         chosen = [choose_starts(survey, count) for survey in surveys]
         searches = [
             partial(_search_from, evaluator, cell, start)

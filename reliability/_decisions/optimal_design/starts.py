@@ -6,14 +6,14 @@ import numpy as np
 
 from ..._algorithms.sampling.sobol_points import sobol_points
 from ..._execution.streams import Purpose, stream
-from ..._types import Array
+from ..._types import Array, Mask
 from .evaluation import Point
 from .local_search import LocalSearch, lengths
 
 _PLACES_PER_PARAMETER = 16
 
 
-def survey_places(free: Array, starts: int) -> Array:
+def survey_places(free: Mask, starts: int) -> Array:
     """Evenly spread places, the same for any seed. `free` marks the parameters that can vary."""
     count = max(_PLACES_PER_PARAMETER * int(free.sum()), 2 * starts) if free.any() else 1
     return sobol_points(stream(0, Purpose.PROBES), len(free), count).T * free

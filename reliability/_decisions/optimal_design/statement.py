@@ -42,7 +42,9 @@ class Statement:
         self.cost = DesignFunction("cost", cost, self.names, self.builder.places, is_margin=False)
         self.constraints = read_constraints(constraints, self.names, self.builder.places)
         self.functions = [self.cost, *self.constraints.values()]
-        for name in set(self.names).difference(*(x.taken for x in (self.builder, *self.functions))):
+        for name in set(self.names).difference(
+            self.builder.taken, *(f.taken for f in self.functions)
+        ):
             raise InputError(
                 f"bounds holds '{name}', which neither build nor cost takes. Remove it, or add it "
                 "to their arguments."

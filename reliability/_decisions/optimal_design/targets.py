@@ -32,8 +32,10 @@ def stated_targets(problem: Problem, stated: Any) -> list[Any]:
     # A mode without a random input holds or not, whatever its target.
     space = problem._space
     modes = dict(zip(problem._mode_names, space.modes, strict=True))
-    targets = {name: 0.0 for name, mode in modes.items() if is_constant(space.only(mode))}
-    targets = {name: x for name, x in targets.items() if name in _outside_the_system(problem)}
+    constant = [
+        name for name in _outside_the_system(problem) if is_constant(space.only(modes[name]))
+    ]
+    targets: dict[str, Any] = dict.fromkeys(constant, 0.0)
     targets |= stated
     if stated.get("system") is not None and not is_redundant(system):
         # A series system is never safer than its modes, and their slopes guide the search.
