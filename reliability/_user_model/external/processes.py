@@ -101,7 +101,8 @@ def run_command(words: Sequence[str], folder: Path, timeout: float | None) -> in
             process.kill()
             process.wait()
         _watchdog.tell(mark, None)
-    return None if timed_out.is_set() and code != 0 else code
+    # A script whose solver was killed before it may still end with 0, and leave half a result.
+    return None if timed_out.is_set() else code
 
 
 def _start(words: Sequence[str], folder: Path, mark: str) -> subprocess.Popen[bytes]:
