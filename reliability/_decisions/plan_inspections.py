@@ -97,7 +97,7 @@ def plan_inspections(
     >>> gauge = bs.Inspection(bs.formula("rate * time"), bs.Lognormal(mean=2, cov=0.5))
     >>> plan = bs.plan_inspections(problem, gauge, 3.1, seed=1)
     >>> plan.time[plan.inspected].values.tolist()
-    [12, 24]
+    [12, 21]
     """
     options = sampling_options(
         samples, target_cov, on_nan, on_error, default=250_000, budget=1_000_000, least=1000

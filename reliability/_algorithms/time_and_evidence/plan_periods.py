@@ -43,8 +43,8 @@ class Periods:
         edges = np.r_[min(since, times[0]) - slack, times]
         passed = np.interp(begins, edges, np.arange(len(edges)))
         passed = np.where(np.abs(passed - passed.round()) < 1e-6, passed.round(), passed)
-        cuts = [[0, timeline.survived, len(times)], last + 1, np.floor(passed), np.ceil(passed)]
-        marks = np.unique(np.concatenate(cuts))
+        cuts = np.r_[0, timeline.survived, len(times), last + 1, np.floor(passed), np.ceil(passed)]
+        marks = np.unique(cuts)
         bins = np.searchsorted(marks, np.arange(len(times)), "right") - 1
         openings = np.interp(passed, marks, np.arange(len(marks)))
         openings[begins <= since + slack] = -1

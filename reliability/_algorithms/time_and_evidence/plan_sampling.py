@@ -203,7 +203,7 @@ def _anchors(
     anchors = _serving(_thinned(between, most), stood, shares, counts)
     anchors += _serving(_thinned(overdue, most // 2), stood, shares)
     if rare:
-        standing = _serving(_thinned(overdue, _STANDING_ANCHORS), stood, later * 0.4)
+        standing = _serving(_thinned(overdue, _STANDING_ANCHORS), stood, np.where(later, 0.4, 0.0))
         anchors += [replace(anchor, fails=False) for anchor in standing]
     return anchors
 

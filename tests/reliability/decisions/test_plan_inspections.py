@@ -13,6 +13,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Of .* results")
 
 ANNUAL = {"S": 1}
 SCALE = 12 * np.sqrt(6) / np.pi
+SYSTEMS = [("parallel", np.multiply), ("series", lambda a, b: a + b - a * b)]
 GAUGE = bs.Inspection(bs.formula("rate * time"), bs.Lognormal(mean=0.1, cov=0.4))
 
 
@@ -141,9 +142,7 @@ def test_nothing_is_planned_before_a_reading():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("system", "join"), [("series", lambda a, b: a + b - a * b), ("parallel", np.multiply)]
-)
+@pytest.mark.parametrize(("system", "join"), usually(SYSTEMS[:1], of=SYSTEMS))
 def test_a_system_by_quadrature(system, join):
     inputs = dict(plate(range(1, 13), rate=0.015).inputs)
     inputs |= {"P": bs.Lognormal(mean=280, cov=0.08), "Q": inputs["S"]}
@@ -172,13 +171,14 @@ def test_an_uneven_axis_in_months_is_judged_by_its_worst_year():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", usually([2], of=range(2, 8)))
-def test_fifty_years_stay_precise_after_many_inspections(seed):
-    plan = plan_of(
-        plate(range(1, 51), 260, 0.004), 4.7, years=1, samples=usually(50_000, of=None), seed=seed
-    )
+def test_it_stays_precise_after_many_inspections(seed):
+    last, samples = usually((25, 50_000), of=(50, None))
+    problem = plate(range(1, last + 1), 260, 0.008)
+    plan = plan_of(problem, 4.7, years=1, samples=samples, seed=seed)
     assert len(dates(plan)) > 5
     assert (plan.status == "ok").all()
-    assert_latest_and_safe(plan, PlateLives(1, last=50, strengths=(260,), rate=0.004), 4.7, 0.015)
+    lives = PlateLives(1, last=last, strengths=(260,), rate=0.008)
+    assert_latest_and_safe(plan, lives, 4.7, 0.015)
 
 
 def test_no_inspection_is_prescribed_where_the_load_drives_failure():
