@@ -189,7 +189,7 @@ class Evaluator:
             self._margins(found.margin_slopes, slopes[:, 1:]) / sizes[..., None],
         )
         slack_slopes *= held[..., None] * rate[:, None]
-        solved = self._margins(1.0 * found.solved, 1.0 * sides) > 0
+        solved = self._margins(found.solved.astype(float), sides.astype(float)) > 0
         cost = np.where(np.isnan(found.margin).all(axis=1), np.nan, values[:, 0]).tolist()
         columns = (cost, slopes[:, 0] * rate, slack, slack_slopes, is_index, solved, found.points)
         return [Point(*row) for row in zip(places, *columns, strict=True)]
