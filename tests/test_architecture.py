@@ -20,7 +20,9 @@ LAYERS = {
     ("_algorithms",): """batching systems moments design_points approximations sampling
         rare_events sampler_choice time_and_evidence surrogates openturns""",
     ("_study",): "reading running",
-    ("_user_model",): "derived formula external cache",
+    ("_user_model",): "raised derived formula external cache",
+    ("_decisions",): """bounds builder plain_steps quick_form trial_checks on_axes calibration
+        life_cycle optimal_design""",
 }
 ENGINE = {
     path.relative_to(ROOT / "reliability").with_suffix("").parts: path

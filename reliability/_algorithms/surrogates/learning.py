@@ -1,6 +1,7 @@
 """The rounds of active learning (after Echard, Gayton and Lemaire 2011), for a whole grid."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..._execution.streams import Purpose, stream
 from ..._problem.space import Space
 from ..._status import Status
 from ..._types import Array, Fields
+from ..batching.spot_values import spots_of
 from .entry import Entry
 from .model_runs import ModelRuns, Point
 from .next_runs import check_count, check_points, first_count, first_points, learning_points
@@ -43,6 +45,9 @@ class Learning:
         self._models = [
             ModelRuns(space, modes, options["on_nan"], self._rng) for modes in functions_of(space)
         ]
+        # Workers show that they have a function of floats by its fingerprint, and seldom by runs.
+        functions = [replace(model.space.modes[0], vectorized=False) for model in self._models]
+        pool.spots = spots_of([replace(space, modes=tuple(functions))])
         surrogates = {i: s for model in self._models for i, s in model.surrogates.items()}
         parts = [*({i: s} for i, s in surrogates.items()), surrogates]
         self._entries = [
