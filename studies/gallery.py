@@ -182,13 +182,12 @@ def durability_carbonation(result: xr.Dataset, ax: Axes) -> str:
 def durability_cheapest_cover(result: xr.Dataset, ax: Axes) -> str:
     cover, wc = (result.optimize_optimum.sel(parameter=x) for x in ("nominal_cover", "wc"))
     for distance in result.distance.values:
-        line = ax.plot(wc.sel(distance=distance), cover.sel(distance=distance), "o-")[0]
-        line.set_label(f"{distance:g} cm from the road")
-        for life in result.time.values:
-            cell = {"distance": distance, "time": life}
-            point = (wc.sel(cell).item(), cover.sel(cell).item())
-            ax.annotate(f"{life:g} years", point, (5, 4), textcoords="offset points")
-    ax.set(xlabel="cheapest w/c, of 0.4 to 0.6", ylabel="cheapest cover (mm)", xmargin=0.12)
+        own = cover.sel(distance=distance)
+        ax.plot(own.time, own, "o-", label=f"{distance:g} cm from the road")
+        for x, y, mix in zip(own.time.values, own.values, wc.sel(distance=distance), strict=True):
+            ax.annotate(f"w/c {mix.item():.2f}", (x, y), (4, -11), textcoords="offset points")
+    ax.set(xlabel="design life (years)", ylabel="cover of the cheapest design (mm)")
+    ax.margins(0.12)
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False)
     worst = {"distance": result.distance.min().item(), "time": result.time.max().item()}

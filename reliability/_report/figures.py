@@ -8,6 +8,7 @@ import xarray as xr
 
 from .. import plot
 from .._analysis.method_errors import method_errors
+from .._judging.decisions.summary import scope_sentence
 from .._judging.loading import CUMULATIVE, time_axis
 from .._judging.tables import TextTable, life_table, main_table, spread, worst_cell_table
 from .._judging.targets import OTHER_QUESTIONS
@@ -25,6 +26,8 @@ _MOST_STEPS = 11
 
 
 def reliability(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
+    if scope := scope_sentence(result):
+        yield Text(scope)
     if result["beta"].sel({"method": verdict.method}).isnull().all():
         yield Text(f"There is nothing to draw: {show_method(verdict.method)} found no answer.")
     else:

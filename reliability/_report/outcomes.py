@@ -7,6 +7,9 @@ import numpy as np
 import xarray as xr
 
 from .. import plot
+from .._decisions.calibrate import MEANINGS as OF_FACTORS
+from .._decisions.expected_cost import MEANINGS as OF_COSTS
+from .._decisions.optimal_design.result import MEANINGS as OF_OPTIMA
 from .._judging.decisions.optimum import limits_of
 from .._judging.decisions.parts import parts_of
 from .._judging.decisions.phrases import listed, show_amount, span, units_of
@@ -63,8 +66,6 @@ def _plan(plan: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> Iterat
 
 
 def _optimum(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> Iterator[Block]:
-    from .._decisions.optimal_design.result import MEANINGS as OWN
-
     bounds, is_single = stored(found, "options", {})["bounds"], found["status"].size == 1
     columns: dict[str, Callable[[str], str]] = {
         "units": lambda name: units_of(result, name),
@@ -82,7 +83,8 @@ def _optimum(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> It
             yield Table(_mode_table(cell))
     else:
         for name in labels(found, "parameter")[:_MOST_FIGURES]:
-            caption = f"The optimum's {name}. A gap is where no design is safe."
+            gaps = " A gap is where no design is safe." * bool(found["cost"].isnull().any())
+            caption = f"The optimum's {name}.{gaps}"
             yield picture(caption, draw_optima, found, name, units_of(result, name))
         if limits := [f"{limit} in {count:,}" for limit, count in limits_of(found).items()]:
             yield Text(
@@ -94,7 +96,7 @@ def _optimum(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> It
         + f" Every design must have {constraints}." * bool(constraints)
         + " Other designs may cost nearly the same. Round each parameter towards the safe side."
     )
-    yield from _meanings(OWN, found["status"])
+    yield from _meanings(OF_OPTIMA, found["status"])
 
 
 def _mode_table(cell: xr.Dataset) -> TextTable:
@@ -113,8 +115,6 @@ def _mode_table(cell: xr.Dataset) -> TextTable:
 
 
 def _factors(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> Iterator[Block]:
-    from .._decisions.calibrate import MEANINGS as OWN
-
     rows = [
         [
             name,
@@ -131,14 +131,12 @@ def _factors(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> It
     after, before = (span(found[x], show_beta) for x in ("deviation", "deviation_before"))
     yield Text(
         f"The factors minimise the weighted squares of β − target. Their root mean square goes "
-        f"from {before} to {after}. The target is met on average, and not in every situation."
+        f"from {before} to {after}. They aim at the target on average, not in every situation."
     )
-    yield from _meanings(OWN, found["optimum_status"], found["status"])
+    yield from _meanings(OF_FACTORS, found["optimum_status"], found["status"])
 
 
 def _costs(costs: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> Iterator[Block]:
-    from .._decisions.expected_cost import MEANINGS as OWN
-
     if costs["expected_cost"].ndim:
         yield picture("The expected cost of each design.", plot.costs, costs)
     failure = asked["failure"]
@@ -149,7 +147,7 @@ def _costs(costs: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> Iter
         f"and is discounted at the yearly rate {_term(asked['discount'])}. No inspection, repair "
         "or rebuilding is counted."
     )
-    yield from _meanings(OWN, *(costs[x] for x in ("status", "cheapest_status") if x in costs))
+    yield from _meanings(OF_COSTS, *(costs[x] for x in ("status", "cheapest_status") if x in costs))
 
 
 def _term(stated: float | str) -> str:

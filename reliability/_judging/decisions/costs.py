@@ -110,9 +110,10 @@ def _against_target(costs: xr.Dataset, result: xr.Dataset) -> str:
     missed = ((beta < target) & ~unknown).any(inner)
     open_ = unknown.any(inner) & ~missed
     total, texts = costs["cheapest_status"].size, []
+    alone = " without inspections" * ("plan_inspected" in result)
     for marked, words in ((missed, "misses the target"), (open_, "may miss the target")):
         if count := int((marked & costs["cheapest"]).sum()):
-            texts.append(f"That design {words}{share(count, total)}.")
+            texts.append(f"That design {words}{alone}{share(count, total)}.")
     return sentences(*texts) or "That design meets the target."
 
 

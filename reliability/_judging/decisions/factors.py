@@ -29,6 +29,7 @@ def sentence(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> st
     ]
     after, before = (span(found[x].where(weighted), show_beta) for x in ("beta", "beta_before"))
     below = int((weighted & (found["beta"] < found["beta_target"] - _ROUNDING)).sum())
+    counts = " with a weight" * (not weighted.all() and "mode" not in found.dims)
     doubts = counted(found["status"].where(weighted, "ok"))
     return sentences(
         "β comes closest to the target"
@@ -36,7 +37,7 @@ def sentence(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> st
         + f" with {factors}"
         + f", depending on {listed(apart)}" * bool(apart)
         + ".",
-        f"Over {show_count(int(weighted.sum()), 'design situation')} it is then {after} "
+        f"Over {show_count(int(weighted.sum()), 'design situation')}{counts} it is then {after} "
         f"{by_method(found.attrs['method'])}, against {before} as stated.",
         f"It stays below the target in {below:,} of them." * bool(below),
         *(

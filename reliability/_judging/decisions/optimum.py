@@ -58,7 +58,7 @@ def table(found: xr.Dataset, result: xr.Dataset, most: int) -> TextTable | None:
     def beta(cell: xr.Dataset) -> str:
         if (status := cell["status"].item()) == "infeasible":
             return "none is safe"
-        return show_beta(_least_beta(cell).item()) + MARK * (status != "ok")
+        return show_beta(_least_beta(cell).item()) + MARK * bool(status != "ok")
 
     columns = {
         f"{name} ({units})" if (units := units_of(result, name)) else name: parameter(name)

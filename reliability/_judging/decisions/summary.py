@@ -31,7 +31,7 @@ def with_decisions(verdict: Verdict, result: xr.Dataset) -> Verdict:
     facts = [(TITLES[table], decision_sentence(table, x, result)) for table, x in parts.items()]
     return replace(
         verdict,
-        headline=sentences(verdict.headline, _scope(parts, result)),
+        headline=sentences(verdict.headline, scope_sentence(result)),
         facts=verdict.facts + _model_runs(result) + facts,
     )
 
@@ -47,8 +47,9 @@ def decision_table(table: str, part: Part, result: xr.Dataset, most: int) -> Tex
     return None if part.data is None else _WORDING[table].table(part.data, result, most)
 
 
-def _scope(parts: dict[str, Part], result: xr.Dataset) -> str:
-    scopes = []
+def scope_sentence(result: xr.Dataset) -> str:
+    """What the methods' own β leaves out."""
+    parts, scopes = parts_of(result), []
     for table, what, other in (
         ("optimize", "design", "the optimum"),
         ("calibrate", "factors", "the calibrated ones"),

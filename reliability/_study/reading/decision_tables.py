@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from ..._decisions.optimal_design.functions import as_margin
 from ..._errors import InputError, suggest
 from ..._inputs.base import Distribution
 from ..._inputs.parameters import pick
@@ -51,7 +52,7 @@ class DecisionTables:
             if (data := getattr(self.inputs.spec, table)) is not None:
                 self.specs[table] = spec = parse(model, data, document, table)
                 if "bounds" in data:
-                    self._bounds[table] = self._read_bounds(table, spec.bounds)
+                    self._bounds[table] = self._read_bounds(table, data["bounds"])
                 for name in _AMOUNTS.get(table, ()):
                     self._read_formulas(getattr(spec, name), table, name)
         if plan := self.specs.get("plan_inspections"):
@@ -131,17 +132,10 @@ class DecisionTables:
         with self.functions.document.at(*key):
             if not isinstance(stated, str) and not abs(stated) < float("inf"):
                 raise InputError(f"Give a finite number; got {stated}.")
-            text = _margin(stated) if key[1] == "constraints" else str(stated)
+            text = as_margin(stated).text if key[1] == "constraints" else str(stated)
             random = [n for n, x in self.inputs.values.items() if isinstance(x, Distribution)]
             self._formulas[key], axes = self.functions.names.amount(text, random)
         self._axes |= axes
-
-
-def _margin(constraint: str) -> str:
-    # Importing the optimiser would slow every other study.
-    from ..._decisions.optimal_design.functions import as_margin
-
-    return str(as_margin(constraint).text)
 
 
 def _picked(values: Mapping[str, Any], cells: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -174,8 +174,9 @@ class Study:
 def _observed(item: Evidence, number: int) -> dict[str, Any]:
     if isinstance(item, Likelihood):
         return {f"log-likelihood {number}": item.log_likelihood}
-    is_of_quantity = isinstance(item, Measurement | Inspection)
-    return {f"measured quantity {number}": item.quantity} if is_of_quantity else {}
+    if isinstance(item, Measurement | Inspection):
+        return {f"measured quantity {number}": item.quantity}
+    return {}
 
 
 def first_named(message: str, names: Iterable[str]) -> list[str]:

@@ -16,7 +16,8 @@ def noting_warnings(notes: list[str], prefix: str = "") -> Iterator[None]:
     for warning in caught:
         message, category = warning.message, warning.category
         if issubclass(category, BetasurfWarning) and not issubclass(category, RunWarning):
-            if str(message) in notes or (message := f"{prefix}{message}") in notes:
+            bare, message = str(message), f"{prefix}{message}"
+            if bare in notes or message in notes:
                 continue
             notes.append(message)
         warnings.warn_explicit(message, category, warning.filename, warning.lineno)

@@ -21,7 +21,19 @@ from ..._time import year_length, years_of
 from ..._user_model.formula import keyword_signature
 from ..reading import schema
 from ..reading.study import Study
-from .decision_steps import Step
+
+# Given the methods' result, and the keywords seed, n_jobs and progress.
+Compute = Callable[..., xr.Dataset]
+
+
+@dataclass(frozen=True)
+class Step:
+    """`asked` is what the report needs of the table. One that `samples` runs the model itself."""
+
+    table: str
+    compute: Compute
+    asked: dict[str, Any]
+    samples: bool
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,6 @@
 
 import re
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import xarray as xr
@@ -16,43 +14,28 @@ from ..._user_model.messages import show_error
 from ..reading.document import PlacedError
 from ..reading.study import Study, first_named
 from ..reading.warning_notes import noting_warnings
-
-# Given the methods' result, and the keywords seed, n_jobs and progress.
-Compute = Callable[..., xr.Dataset]
+from .decision_calls import STEPS, Step
 
 
-@dataclass(frozen=True)
-class Step:
-    """`asked` is what the report needs of the table. One that `samples` runs the model itself."""
-
-    table: str
-    compute: Compute
-    asked: dict[str, Any]
-    samples: bool
-
-    def added_to(
-        self, result: xr.Dataset, study: Study, notes: list[str], **execution: Any
-    ) -> xr.Dataset:
-        """A decision that fails is recorded as such, since the methods' work is worth keeping."""
-        with noting_warnings(notes, f"[{self.table}] "):
-            try:
-                with study.sources.running():
-                    found = self.compute(result, **execution)
-                return with_part(result, self.table, Part(found, self.asked))
-            except WriteError:
-                raise
-            except Exception as error:
-                failure = str(error) if isinstance(error, BetasurfError) else show_error(error)
-                warnings.warn(f"There is no result. {failure}", BetasurfWarning, stacklevel=2)
-        return with_part(result, self.table, Part(None, self.asked, failure or "It was refused."))
+def with_decision(
+    step: Step, result: xr.Dataset, study: Study, notes: list[str], **execution: Any
+) -> xr.Dataset:
+    """A decision that fails is recorded as such, since the methods' work is worth keeping."""
+    with noting_warnings(notes, f"[{step.table}] "):
+        try:
+            with study.sources.running():
+                found = step.compute(result, **execution)
+            return with_part(result, step.table, Part(found, step.asked))
+        except WriteError:
+            raise
+        except Exception as error:
+            failure = str(error) if isinstance(error, BetasurfError) else show_error(error)
+            warnings.warn(f"There is no result. {failure}", BetasurfWarning, stacklevel=2)
+    return with_part(result, step.table, Part(None, step.asked, failure or "It was refused."))
 
 
 def decision_steps(study: Study) -> list[Step]:
     """Those that the study asks for. Any error that the file can show is raised now."""
-    if not study.decisions.specs:
-        return []
-    from .decision_calls import STEPS
-
     steps = []
     for table, spec in study.decisions.specs.items():
         _refuse_taken_names(study, table)

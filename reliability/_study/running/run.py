@@ -28,7 +28,7 @@ from ..reading.study import Study
 from ..reading.warning_notes import noting_warnings
 from .analyses import Variables, problem_analyses
 from .checkpoint import Checkpoint
-from .decision_steps import decision_steps, warn_of_runs
+from .decision_steps import decision_steps, warn_of_runs, with_decision
 from .decisions import result_analyses, table_columns
 from .folder import hold_folder
 from .output import write_outputs
@@ -137,8 +137,8 @@ class Run:
         result = result.assign(extras).transpose(*order, missing_dims="ignore")
         for step in self._decisions:
             with recording(step.table):
-                result = step.added_to(
-                    result, self._study, self._notes, seed=seed, **self._execution
+                result = with_decision(
+                    step, result, self._study, self._notes, seed=seed, **self._execution
                 )
         return _described(result, self._study, self._notes, self._columns)
 

@@ -207,6 +207,7 @@ def test_fit_prints_a_line_that_a_study_takes(tmp_path):
     assert "Did you mean 'R'?" in refusal(command("fit", "r.csv", "--column", "Rr"))
 
 
+@pytest.mark.slow
 def test_a_real_terminal_shows_progress_beside_a_users_models_file(tmp_path):
     pty = pytest.importorskip("pty")
     Path("models.py").write_text("import time\ndef wait():\n    time.sleep(0.4)")

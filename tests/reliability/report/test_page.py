@@ -129,6 +129,7 @@ def test_users_text_stays_text(page):
     assert {"=1+1", "$x_$", "_b"} <= set(re.findall("<text[^>]*>([^<]*)</text>", page))
 
 
+@pytest.mark.slow
 def test_in_a_browser(page, tmp_path):
     browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
     if not browser and not os.environ.get("CI"):
@@ -207,6 +208,7 @@ SHAPES = {
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.filterwarnings("error::UserWarning", "ignore::betasurf.BetasurfWarning")
+@pytest.mark.slow
 def test_odd_shapes(shape):
     result = SHAPES[shape]()
     page = render_report(result if shape == "30 modes" else result.assign_attrs(target_beta=3.8))

@@ -18,8 +18,6 @@ seed = 1
 [inputs]
 R = { dist = "normal", mean = 8, std = 0.6 }
 S = { dist = "normal", mean = 6, std = 0.8 }
-[update]
-samples = 4000
 [[evidence]]
 """
 
@@ -47,7 +45,7 @@ def test_an_inspection_truncates_the_prior_at_each_threshold_of_an_axis(tmp_path
 
 def test_an_input_may_serve_the_evidence_alone(tmp_path):
     model = "def seen(R, error):\n    return -((R + error - 9) / 0.3) ** 2 / 2\n"
-    changes = {"[update]": 'error = { dist = "normal", mean = 0, std = 0.4 }\n[update]'}
+    changes = {"[inputs]": '[inputs]\nerror = { dist = "normal", mean = 0, std = 0.4 }'}
     end = 'kind = "likelihood"\nlog_likelihood = "model.py:seen"'
     result = bs.run_study(write_study(tmp_path, changes, text=STUDY, end=end, model=model))
     expected = 8 + 0.36 / (0.36 + 0.16 + 0.09)

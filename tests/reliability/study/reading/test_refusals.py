@@ -204,6 +204,7 @@ FUZZ = settings(
 )
 
 
+@pytest.mark.slow
 def test_no_column_can_replace_a_variable_of_a_result(tmp_path, no_report):
     (tmp_path / "m.csv").write_text(MEMBERS)
     result = bs.run_study(write_study(tmp_path, text=EVERYTHING, model=CHECKED), out=tmp_path)

@@ -57,6 +57,7 @@ def with_neighbours(folder, model, rate=0.1):
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
 @pytest.mark.parametrize("model", [AT_THE_TOP, INSIDE], ids=["top", "inside"])
+@pytest.mark.slow
 def test_each_model_keeps_its_own_neighbours(tmp_path, monkeypatch, model, n_jobs):
     namesake = types.ModuleType("helper")
     namesake.__file__ = str(tmp_path / "helper.py")
