@@ -12,7 +12,7 @@ import pytest
 import betasurf as bs
 
 ROOT = Path(__file__).parents[1]
-# In each package, a part may import only those before it. Of plain modules, only some are ranked.
+# In each package, a part may import only those before it.
 LAYERS = {
     (): """_version _types _errors _status _time _files _inputs _execution _user_model _sourced
         _problem _algorithms _results _judging _methods _analysis _decisions plot _report _study
@@ -21,7 +21,7 @@ LAYERS = {
         rare_events sampler_choice time_and_evidence surrogates openturns""",
     ("_study",): "reading running",
     ("_user_model",): "raised messages derived formula external cache",
-    ("_judging",): "wording targets verdict tables decisions",
+    ("_judging",): "wording loading periods windows targets verdict tables decisions",
     ("_decisions",): """bounds builder plain_steps quick_form trial_checks on_axes calibration
         life_cycle optimal_design""",
 }
@@ -62,7 +62,7 @@ def test_the_engine_imports_one_way(package):
     for module in ENGINE:
         if module[:depth] == package and module[depth] in order:
             for target in engine_imports(module):
-                if target[:depth] == package and (not package or target[depth] in order):
+                if target[:depth] == package:
                     assert order.index(target[depth]) <= order.index(module[depth]), (
                         module,
                         target,

@@ -33,10 +33,11 @@ def learning(result: xr.Dataset, /, ax: "Axes | None" = None) -> "Axes":
         middle, reach = beta[known][-1], 1.2 * np.abs(beta[known] - beta[known][-1]).max()
         reach = float(np.clip(max(reach, 3 * widest[-1]), 0.5, 3))
         ax.set_ylim(middle - reach, middle + reach)
-        ends = [x.clip(middle - 2 * reach, middle + 2 * reach) for x in (low, high)]
+        low, high = (x.clip(middle - 2 * reach, middle + 2 * reach) for x in (low, high))
         (line,) = ax.plot(runs[known], beta[known], "o-", color=COLOURS[0], markersize=3.5)
         legend.add("estimate", line)
-        legend.add("95% interval", ax.fill_between(runs, *ends, color=COLOURS[0], alpha=0.2, lw=0))
+        band = ax.fill_between(runs, low, high, color=COLOURS[0], alpha=0.2, linewidth=0)
+        legend.add("95% interval", band)
         if history["at"]:
             for sign in (-1, 1):
                 apart = sign * widest[known].clip(max=2 * reach)

@@ -40,7 +40,7 @@ def find_regions(entry: Entry, cells: Indices, size: int, rng: np.random.Generat
     for doubt in (DOUBT, 0.0):
         scores = levels.descend(doubt)
         inside = scores <= np.maximum(np.quantile(scores, 1 / _CHAIN, axis=1, keepdims=True), 0)
-        found.append(_clusters(levels.u, inside * 1.0, 2 * _CHAIN))
+        found.append(_clusters(levels.u, inside.astype(float), 2 * _CHAIN))
     centres, shares = (np.concatenate(parts, axis=1) for parts in zip(*found, strict=True))
     rough = levels.probability * (scores <= 0).mean(axis=1)
     return replace(_without_idle(centres, shares, levels.signs), rough=rough)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..._problem.space import Space, Values
-from ..._types import Array
+from ..._types import Array, Indices
 from ..._user_model.formula import Formula
 from ..._user_model.limit_state import LimitState
 from ..._user_model.steps import ConditionalStep, DerivedStep
@@ -16,6 +16,7 @@ from ..._user_model.steps import ConditionalStep, DerivedStep
 _CELLS, _SAMPLES = 512, 8
 # An input that is positive this far out in every cell has a logarithm.
 _REACH = 6.0
+_TAIL = 7.5
 
 
 class Features:
@@ -28,11 +29,14 @@ class Features:
         u[..., 0], u[..., 1] = -_REACH, _REACH
         values = cells.physical(u)
         self._composed = None
-        self.names = [name for name in mode.arguments if np.ptp(values[name]) > 0]
+        self.names = [x for x in mode.arguments if np.ptp(values[x]) > 0 or _has_tail(cells, x)]
         if mode.composed and _has_cheap_steps(mode):
             self._composed, arguments = mode.composed, self.names
-            made = self._made(values)
-            self.names = [name for name in mode.composed.takes if np.ptp(made[name]) != 0]
+            # A formula such as max(x - y, 0) may be level in all these samples, and yet not always.
+            moving = set(arguments)
+            for step in mode.composed.steps:
+                moving |= set() if moving.isdisjoint(step.needs) else {step.name}
+            self.names = [name for name in mode.composed.takes if name in moving]
             if len(self.names) > len(arguments) or not np.isfinite(self.rows(values)).all():
                 self._composed, self.names = None, arguments
         rows = self.rows(values, u.shape[1:])
@@ -77,6 +81,12 @@ class Features:
             return self._composed.values(values) if self._composed else dict(values)
 
 
+def _has_tail(cells: Space, name: str) -> bool:
+    """A discrete input may take another value too seldom for any sample to show it."""
+    marginal = cells.marginals.get(name)
+    return bool(marginal and np.ptp(marginal.from_normal(np.array([-_TAIL, _TAIL]))) > 0)
+
+
 def _has_cheap_steps(mode: LimitState) -> bool:
     """A derived function may be the costly part, and a field has more points than terms."""
     assert mode.composed
@@ -87,7 +97,7 @@ def _has_cheap_steps(mode: LimitState) -> bool:
     )
 
 
-def _some_cells(space: Space, rng: np.random.Generator) -> Array:
+def _some_cells(space: Space, rng: np.random.Generator) -> Indices:
     """Random cells, and those at which each parameter is least and greatest."""
     cells = rng.choice(space.size, _CELLS // 2, replace=False).tolist()
     parameters = (p for marginal in space.marginals.values() for p in marginal.parameters)

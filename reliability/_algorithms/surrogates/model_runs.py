@@ -105,9 +105,8 @@ class ModelRuns:
             mode: bool(len(self)) and self._is_surprised(mode, points, _observed(rows, table[:, i]))
             for i, mode in enumerate(self.modes)
         }
-        for point, lost in zip(points, self._lost(table[..., 0]).any(axis=1), strict=True):
-            if lost:
-                self._note_lost(point)
+        for lost in np.flatnonzero(self._lost(table[..., 0]).any(axis=1)):
+            self._note_lost(points[lost])
         self.rows, self._table = np.vstack([self.rows, rows]), np.vstack([self._table, table])
         checking = any(point.probe for point in points)
         for i, mode in enumerate(self.modes):
@@ -120,7 +119,8 @@ class ModelRuns:
 
     def _lost(self, margins: Array) -> Mask:
         """Probes that gave no value, which is no reason to give up all the other runs."""
-        return (np.isnan(margins) | has_raised(margins)) & ~np.any(self._counted(margins), axis=0)
+        nan, raised = self._counted(margins)
+        return np.asarray((np.isnan(margins) | has_raised(margins)) & ~(nan | raised))
 
     def _note_lost(self, point: Point) -> None:
         mode = self.run.modes[0]

@@ -63,7 +63,7 @@ def check_points(
     points: list[Point] = []
     turns = np.resize(rng.permutation(len(settled)), 2 * count // 5 * bool(settled))
     for turn, i in enumerate(turns):
-        watched, row = settled[i]
+        watched, row = settled[i][0], int(settled[i][1])
         if turn % 2:
             failing = watched.samples.weights[row] * (watched.samples.certainty[row] <= 0)
             column = rng.choice(len(failing), p=failing / failing.sum())
