@@ -22,7 +22,7 @@ S = { dist = "normal", mean = 6, std = 0.8 }
 """
 
 
-def test_a_likelihood_gives_the_conjugate_posterior_and_the_report_shows_it(tmp_path):
+def test_a_likelihood_gives_the_conjugate_posterior_and_the_report_shows_it(tmp_path, no_figures):
     end = 'kind = "likelihood"\nlog_likelihood = "-((R - 9) / 0.6)^2 / 2"'
     result = bs.run_study(write_study(tmp_path, text=STUDY, end=end))
     own = result.sel(variable="R")
@@ -34,7 +34,7 @@ def test_a_likelihood_gives_the_conjugate_posterior_and_the_report_shows_it(tmp_
     assert "<svg" in section
 
 
-@pytest.mark.parametrize("found", [False, True])
+@pytest.mark.parametrize("found", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_an_inspection_truncates_the_prior_at_each_threshold_of_an_axis(tmp_path, found):
     end = f'kind = "inspection"\nquantity = "S"\ndetectable = "gauge"\nfound = {str(found).lower()}'
     path = write_study(tmp_path, text=STUDY, end=end + "\n[axes]\ngauge = [6, 6.8]")

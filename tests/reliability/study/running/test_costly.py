@@ -69,7 +69,7 @@ def runs(path):
 
 
 @pytest.mark.slow
-def test_a_cached_study_spends_what_it_reports_and_then_nothing(study):
+def test_a_cached_study_spends_what_it_reports_and_then_nothing(study, no_figures):
     path = study(CACHED)
     printed = command("run", path, "--out", "out", "--jobs", 1).out
     result, spent = bs.load("out"), runs(path)

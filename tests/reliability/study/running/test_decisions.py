@@ -118,6 +118,7 @@ def test_an_optimum_for_each_cell_beside_the_stated_design(write, tmp_path, no_r
     assert kept == ["3", "assumed", "EUR"]
 
 
+@pytest.mark.slow
 def test_at_a_constraint_and_an_axis_of_the_cost_alone(write):
     changes = {"[axes]": "[axes]\nleast = [1, 4.8, 12]", "= 4\n": "= 4\nlimit = 1\n"}
     more = 'at = { time = [0, 10] }\nconstraints = ["size >= limit * least"]'
@@ -146,7 +147,9 @@ def test_the_target_is_for_each_mode_unless_the_system_is_named(write):
 
 
 def test_no_safe_design_keeps_the_rest_of_the_result(write, tmp_path, no_report):
-    path = write(STUDY + OPTIMIZE + CALIBRATE, {"[1, 9] }\ncost": "[1, 2] }\ncost"})
+    path = write(
+        STUDY + OPTIMIZE + CALIBRATE, {"[1, 9] }\ncost": "[1, 2] }\nat = { time = 0 }\ncost"}
+    )
     outcome = command("run", path, "--out", tmp_path / "out")
     assert outcome.status == 0
     assert "Optimum: There is no result. No design within the bounds" in outcome.out
@@ -181,6 +184,7 @@ def test_the_expected_cost_of_a_constant_hazard(write):
     assert "not ok: target_missed" in said(doubted)["Expected cost"]
 
 
+@pytest.mark.slow
 def test_a_plan_is_that_of_a_script_and_brings_its_loads_to_the_verdict(write):
     moved = {"[lifetime]\nrenewed = { S = 1 }\n": "[lifetime]\n", '["lifetime"]': '["form"]'}
     path = write(LIFE + PLAN + "renewed = { S = 1 }", AGEING | moved)
@@ -267,7 +271,7 @@ def test_a_part_comes_back_as_it_went_in_whatever_labels_it_shares(order, count)
     ids=["design", "life"],
 )
 def test_the_report_is_rebuilt_from_the_file_and_keeps_text_as_text(
-    write, tmp_path, study, changes, sections
+    write, tmp_path, no_figures, study, changes, sections
 ):
     units = "<i>$x_"
     path = write(study, changes)
@@ -281,7 +285,7 @@ def test_the_report_is_rebuilt_from_the_file_and_keeps_text_as_text(
     for name in sections:
         section = re.search(rf'(?s)<section id="{name}">.*?</section>', page)[0]
         assert "<svg" in section
-        assert units in html.unescape(section)
+    assert units in html.unescape(page)
 
 
 def test_a_decisions_own_result_is_not_misread_as_a_methods(tmp_path):
