@@ -81,7 +81,6 @@ def test_a_copy_of_a_bundled_study_runs_and_fits_a_screen(no_report, name):
             heading = f"\n[{method}]\n"
             text = re.sub(r"(?m)^target_cov = .*", "", text) + heading * (heading not in text)
             text = text.replace(heading, f"{heading}target_cov = 0.5\n")
-    text = text.replace("\n[plan_inspections]\n", "\n[plan_inspections]\nsamples = 2000\n")
     text = re.sub(r"(?m)^starts = .*", 'starts = 1\nmethod = "form"', text)
     path.write_text(text, "utf-8")
     outcome = command("run", "mine.toml", "--jobs", 1)
