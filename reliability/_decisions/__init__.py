@@ -1,0 +1,1 @@
+"""From a probability to a decision: inspections, designs, partial factors and costs."""
