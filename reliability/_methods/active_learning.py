@@ -21,6 +21,7 @@ from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, prepare, whole_numb
 _MOST_RUNS = 5000
 _LEAST_RUNS_OF_A_FUNCTION = 4
 _TOLERANCES = (0.005, 2.0)
+_SEED_OF_A_CACHE = 0
 
 
 def active_learning(
@@ -53,7 +54,9 @@ def active_learning(
         How far each end of the interval may lie from β.
     batch
         The runs of one round, which workers share. By default 12% of the runs so far.
-    seed, on_nan, on_error, n_jobs, progress
+    seed
+        By default one is drawn. With a cache it is 0, so that a second call finds the stored runs.
+    on_nan, on_error, n_jobs, progress
         As in `monte_carlo`.
 
     Examples
@@ -75,7 +78,10 @@ def active_learning(
         "batch": None if batch is None else whole_number("batch", batch, 1, _MOST_RUNS),
         "on_nan": on_nan,
     } | ({"on_error": on_error} if on_error == "fail" else {})
-    seed = settle_seed(seed)
+    # A new seed would lead to other points, and so waste every stored run.
+    seed = settle_seed(
+        _SEED_OF_A_CACHE if seed is None and getattr(problem, "_cache", None) else seed
+    )
     prepare(problem, SAMPLING_NAMES, on_error, in_batches=False)
     space = problem._space.with_policy(on_error)
     functions = len(functions_of(space))
@@ -91,7 +97,7 @@ def active_learning(
     result = build_result(problem, "active_learning", options, fields, seed)
     add_warnings(result, learning.doubts)
     result.attrs["model_runs"] = learning.runs
-    result.attrs["learning"] = json.dumps(_labelled(problem, learning.history()))
+    result.attrs["learning"] = json.dumps(_labelled(problem, learning.history()), default=str)
     return result
 
 

@@ -30,13 +30,14 @@ def observed_function(problem: Problem, item: Measurement | Inspection | Likelih
     function = item.log_likelihood if isinstance(item, Likelihood) else item.quantity
     label = next(label for kind, label in _LABELS.items() if isinstance(item, kind))
     names = list(problem.inputs)
+    cache = None if isinstance(function, str | Formula) else problem._cache
     if isinstance(function, str):
         _check_name(problem, function, isinstance(item, Inspection))
         names, function = [function], partial(_named_input, function)
     if isinstance(function, Formula):
         function.check_names(names)
         problem._computed.check_formulas({label: function})
-    return bind(label, function, names, problem._vectorized, problem._computed.steps)
+    return bind(label, function, names, problem._vectorized, problem._computed.steps, cache)
 
 
 def input_function(problem: Problem, name: str) -> LimitState:

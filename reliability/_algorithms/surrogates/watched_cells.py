@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..._problem.dependence import GaussianDependence
+from ..._problem.space import Space
 from ..._types import Array, Indices, Mask
 from ..rare_events.markov_chains import resample
 from ..sampling.sobol_points import sobol_points
@@ -18,6 +20,7 @@ _MOST_VALUES = 2**21
 # Sampling's standard error may take this share of the tolerance.
 _NOISE_SHARE = 0.3
 _LEAST_COHERENCE, _COHERENCE_POINTS = 0.6, 64
+_TIE_BREAK = 1e-3
 
 
 class WatchedCells:
@@ -160,7 +163,23 @@ def _places(entry: Entry) -> Array:
     shared = {id(s.features): s.features for s in entry.surrogates.values()}
     parts = (f.standard(f.rows(values, (space.size, 3)), True) for f in shared.values())
     places = np.hstack([part.reshape(space.size, -1) for part in parts])
-    return places[:, np.ptp(places, axis=0) > 0]
+    places, ranks = places[:, np.ptp(places, axis=0) > 0], _parameter_ranks(space)
+    # Cells may differ only elsewhere, as in the size or the chance of a rare event.
+    both = np.hstack([places, _TIE_BREAK * ranks])
+    return both if len(_distinct(both)[0]) > len(_distinct(places)[0]) else places
+
+
+def _parameter_ranks(space: Space) -> Array:
+    """A column for each swept number, with its rank from 0 to 1 in each cell."""
+    flat = space.flat()
+    numbers = [
+        *flat.constants.values(),
+        *(x for m in flat.marginals.values() for x in m.parameters),
+    ]
+    if isinstance(flat.dependence, GaussianDependence):
+        numbers += [x for row in flat.dependence.root for x in row]
+    ranks = [np.unique(x.ravel(), return_inverse=True)[1] for x in numbers if x.size > 1]
+    return np.reshape([x / max(x.max(), 1) for x in ranks], (len(ranks), space.size)).T
 
 
 def _distinct(places: Array) -> tuple[Indices, Indices]:

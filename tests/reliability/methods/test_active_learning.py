@@ -13,6 +13,7 @@ from other_problems import OTHERS
 from scipy import special, stats
 
 import betasurf as bs
+from betasurf._algorithms.surrogates.features import Features
 from betasurf._algorithms.surrogates.gaussian_process import GaussianProcess, first_guess
 from betasurf._algorithms.surrogates.kernel import TrendKernel
 
@@ -237,3 +238,32 @@ def test_a_region_too_narrow_to_sample_is_not_taken_for_none():
     with pytest.warns(bs.BetasurfWarning, match="target_missed|budget_spent"):
         result = learn(known.problem, 30)
     assert result.pf_low <= known.pf <= result.pf_high
+
+
+def test_cells_that_differ_only_in_a_rare_event_are_told_apart():
+    size = bs.axis("size", [1, 5])
+    inputs = {"impact": bs.Discrete(values=[0, size], probabilities=[0.999, 0.001]), "S": U}
+    pf = 0.999 * special.ndtr(-5) + 0.001 * special.ndtr(size - 5)
+    assert_holds(learn(bs.Problem(lambda impact, S: 5 - impact - S, inputs)), -special.ndtri(pf))
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {"x": U, "y": U, "rare": bs.formula("max(x - y - 7, 0)")},
+        {"rare": bs.Discrete(values=[0, 1], probabilities=[1 - 1e-10, 1e-10])},
+    ],
+)
+def test_an_input_that_seldom_moves_is_still_one_of_the_surrogates(inputs):
+    space = bs.Problem(lambda rare, S: 7 - rare - S, inputs | {"S": U})._space
+    assert set(Features(space, space.modes[0], np.random.default_rng(1)).names) == {"rare", "S"}
+
+
+def test_an_axis_of_dates_and_a_cache_without_a_seed(tmp_path):
+    days = np.array(["2020-01-01", "2030-01-01"], dtype="datetime64[s]")
+    inputs = {"x": U, "reach": xr.DataArray([3.0, 2.0], coords={"day": days})}
+    problem, function = counted(lambda x, reach: reach - x, inputs, cache=tmp_path / "runs.sqlite")
+    with pytest.warns(bs.BetasurfWarning, match="budget_spent"):
+        first, second = (learn(problem, 4, seed=None) for _ in range(2))
+    assert function.runs == first.model_runs == second.model_runs
+    assert json.loads(first.attrs["learning"])["at"]["day"].startswith("20")

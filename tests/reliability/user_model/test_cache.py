@@ -18,7 +18,9 @@ from known_problems import N
 
 import betasurf as bs
 from betasurf._execution import pool
+from betasurf._problem.observed_quantities import observed_function
 from betasurf._user_model.cache import records
+from betasurf._user_model.limit_state import outputs_of
 
 pytestmark = pytest.mark.filterwarnings("error::betasurf._execution.journal.RunWarning")
 
@@ -350,3 +352,21 @@ def test_a_kill_loses_only_the_run_under_way(log, tmp_path):
     assert set(before) & set(after) == {before[-1]}
     assert len({*before, *after}) == 1 + 100
     assert pf == sample(bs.Problem(lambda x: 1 - x, {"x": N(0, 1)}, vectorized=False), 100).pf
+
+
+@pytest.mark.parametrize(
+    "evidence",
+    [
+        lambda f: bs.Measurement(f, 3.5, std=1),
+        lambda f: bs.Inspection(f, detectable=N(5, 1)),
+        lambda f: bs.Likelihood(f),
+    ],
+    ids=["measurement", "inspection", "likelihood"],
+)
+def test_the_functions_of_evidence_are_stored_too(log, evidence):
+    problem = bs.Problem(RETURNS["margin"], INPUTS | {"t": 5}, cache=log.cache)
+    item = evidence(log.of(lambda R, S, t: -0.1 * (R - S - t) ** 2))
+    point = {name: np.array([4.0]) for name in "RSt"}
+    for _ in range(2):
+        outputs_of([observed_function(problem, item)], point, False)
+    assert len(log.take()) == 1
