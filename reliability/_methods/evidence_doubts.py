@@ -1,4 +1,4 @@
-"""A warning for evidence that is undefined in a part of the prior too small for samples to meet."""
+"""Warnings for what a result given evidence could not take in, or could not give."""
 
 import warnings
 
@@ -31,5 +31,34 @@ def warn_of_undefined_evidence(result: xr.Dataset, bound: BoundEvidence, seed: i
             f"{mass:.0e}. Those inputs were ruled out, so p_f may be too low. Make the function "
             "defined there: inf for a flaw that has run away, or −inf for what is impossible."
         )
-        add_warnings(result, [doubt])
-        warnings.warn(doubt, BetasurfWarning, stacklevel=3)
+        _warn(result, doubt)
+
+
+def warn_of_unknown_moments(result: xr.Dataset) -> None:
+    """A field has its moments under names of its own, and impossible evidence has a status."""
+    unknown = [
+        f"'{name}'"
+        for name in result["variable"].values
+        for std in [result.get(f"posterior_std_{name}", result["posterior_std"].sel(variable=name))]
+        if (std.isnull() & result["pf"].notnull()).any()
+    ]
+    if unknown:
+        _warn(
+            result,
+            f"The posterior mean and standard deviation of {', '.join(unknown)} are NaN, as the "
+            "samples do not settle them: the variance may be infinite, or too few samples agree "
+            "with the evidence. Use posterior_quantile where it has values.",
+        )
+
+
+def warn_of_taken_name(result: xr.Dataset, axis: str) -> None:
+    _warn(
+        result,
+        f"An axis is named '{axis}', so the result leaves out log_evidence and the inputs' moments "
+        f"and quantiles. To get them, rename the axis, for example to 'input_{axis}'.",
+    )
+
+
+def _warn(result: xr.Dataset, doubt: str) -> None:
+    add_warnings(result, [doubt])
+    warnings.warn(doubt, BetasurfWarning, stacklevel=4)

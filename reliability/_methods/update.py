@@ -29,17 +29,16 @@ from .._problem.observed_quantities import with_axes_of
 from .._problem.problem import Problem
 from .._problem.space import Space, Tile
 from .._problem.tiling import slabs, tiles
-from .._results.build import build_result, refuse_reserved_axes
+from .._results.build import build_result
 from .._results.input_summaries import summary_names
 from .._status import Status, holding_warnings
 from .._types import Fields, Indices, Mask
 from .estimate import estimate
-from .evidence_doubts import warn_of_undefined_evidence
+from .evidence_doubts import warn_of_taken_name, warn_of_undefined_evidence, warn_of_unknown_moments
 from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, fraction, prepare, sampling_options
 from .update_inputs import input_variables, wanted_of
 
 _COUNTS = ("calls", "nan_count", "error_count")
-_EVIDENCE_NAMES = ("evidence_p_value", "log_evidence")
 _PRIOR_NAMES = {
     "pf": "pf_prior",
     "beta": "beta_prior",
@@ -100,8 +99,7 @@ def update(
     seed = settle_seed(seed)
     items = evidence_items(evidence)
     stated, problem = problem, with_axes_of(problem, items)
-    prepare(problem, [*SAMPLING_NAMES, *_PRIOR_NAMES.values(), *_EVIDENCE_NAMES], on_error)
-    refuse_reserved_axes(problem, summary_names(problem))
+    prepare(problem, [*SAMPLING_NAMES, *_PRIOR_NAMES.values(), "evidence_p_value"], on_error)
     bound = BoundEvidence(problem, items, on_error=on_error)
     with open_pool("Updating", n_jobs, progress, not problem._vectorized) as pool:
         if bound.renewal:
@@ -122,14 +120,21 @@ def update(
             progress=progress,
         )
     options["evidence"] = [str(item) for item in items]
+    if taken := [x for x in ("log_evidence", *summary_names(problem)) if x in problem._grid.coords]:
+        del fields["log_evidence"]
     result = build_result(problem, "update", options, fields, seed)
     warn_of_undefined_evidence(result, bound, seed)
     for name, renamed in _PRIOR_NAMES.items():
         long_name = f"{prior[name].attrs['long_name']}, before the evidence"
         result[renamed] = prior[name].broadcast_like(result.pf).assign_attrs(long_name=long_name)
+    if taken:
+        warn_of_taken_name(result, taken[0])
+        return result
     result["log_evidence"].attrs["long_name"] = "ln of the evidence's prior probability or density"
     learnt = [(group.tile, group.inputs) for group in groups]
-    return result.assign(input_variables(problem, bound.space, learnt, seed))
+    result = result.assign(input_variables(problem, bound.space, learnt, seed))
+    warn_of_unknown_moments(result)
+    return result
 
 
 def _in_group(

@@ -29,6 +29,7 @@ _ROUND = 8192
 _SHARED_SAMPLES, _SHARED_BEFORE_LINES = 32 * _ROUND, 4 * _ROUND
 # The first of them also give the inputs' moments.
 _KEPT_SAMPLES, _KEPT_VALUES = 8 * _ROUND, 2**21
+_LEAST_TYPICAL_FAILURES = 40
 INPUT = "input "
 # The evidence gets a third of the target CoV, which leaves this share of it to a cell.
 OWN_SHARE = float(np.sqrt(8 / 9))
@@ -99,7 +100,7 @@ def condition_group(
     proposal, frame, points, plausible = _proposal(likelihood, rule.seed, rng)
     flattened = points[:, :0]
     if isinstance(proposal, Mixture):
-        flattened = flattened_points(likelihood, rng)
+        flattened = flattened_points(likelihood, points, rng)
         proposal = with_peaks(proposal, flattened, rng)
     shape = (space.entry_count, *space.shape)
     failed, everything = np.zeros((3, *shape)), np.zeros((3,) + (1,) * len(shape))
@@ -115,7 +116,7 @@ def condition_group(
         u = proposal.sample(rng, _ROUND)
         log_weights = proposal.log_weights(u)
         weights = np.exp(log_weights + likelihood(u, rng) - log_scale)
-        if likelihood.others:
+        if likelihood.others or flattened.size:
             _refuse_nan(likelihood, u, log_weights, weights)
             weights = thinned(weights, rng)
         if unfitted:
@@ -141,6 +142,10 @@ def condition_group(
     fields = ratio_fields(
         failed, everything, rule.target_cov, unseen_bound(total**2 / squares) if total else 1
     )
+    if total and flattened.size:
+        # Failures in a slight peak can meet the target while those of the main one go unseen.
+        few = fields["pf"] * total**2 / squares < _LEAST_TYPICAL_FAILURES
+        fields["status"][few & (fields["status"] == Status.OK)] = Status.TARGET_MISSED
     if not total:
         fields = {name: np.full(shape, np.nan) for name in fields}
         fields["status"] = np.full(shape, Status.NOT_CONVERGED, dtype=np.int8)

@@ -124,7 +124,7 @@ def around_posterior_failures(
 ) -> Proposal:
     """From a sample of the posterior. Design points would ignore what the evidence rules out."""
     renewed = [i for i in range(space.dimension) if i not in lasting]
-    centres, flattened = [np.zeros(space.dimension)], flattened_points(likelihood, rng)
+    centres, flattened = [np.zeros(space.dimension)], flattened_points(likelihood, posterior, rng)
     shapes = {0: _shape(posterior[list(lasting)], rng)}
     links, shares, calls = [np.zeros((2, 0), int)], [np.zeros(0)], np.zeros(space.size, int)
     # β changes fastest in the first steps after the evidence.

@@ -4,7 +4,7 @@ Survival is the product of 1 − hazard over the steps, so p_f never falls with 
 Sampling errors are by the jackknife over groups of samples.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -26,6 +26,8 @@ from .history_proposal import (
     likeliest_cut_sets,
 )
 from .history_sampling import CRUDE_SHARE, UNMOVED_SHARE, Histories, HistorySampler
+from .overloads import allow_for_damage, failed_before, shows_more, with_overloads
+from .plan_proposal import Known
 from .posterior_frame import Frame
 from .prior_conflict import CONFLICT_BELOW
 from .process_sampling import ProcessSampler
@@ -35,6 +37,7 @@ from .timeline import Timeline
 _ROUND_VALUES = 131_072
 _LEAST_BEFORE_STOPPING = 4096
 _LEAST_PLAIN_FAILURES = 20
+_TRIAL_SAMPLES = 4096
 _QUANTILE = float(special.stdtrit(GROUPS - 1, 0.975))
 
 
@@ -45,6 +48,8 @@ class HistoryPlan:
     samples: int
     target_cov: float | None
     on_nan: OnNan
+    # See `failed_before`. Set only for a run that is repeated with overloads.
+    failed_before: Array | None = None
 
 
 def sample_histories(plan: HistoryPlan, likelihood: JointLikelihood | None, space: Space) -> Fields:
@@ -56,17 +61,11 @@ def sample_histories(plan: HistoryPlan, likelihood: JointLikelihood | None, spac
         likelihood = as_ridges(likelihood, space)
     proposal, frame, plausible, log_scale = _proposal(plan, likelihood, space)
     if proposal:
-        sampler = (ProcessSampler if timeline.paths else HistorySampler)(space, timeline, proposal)
-        each = max(_ROUND_VALUES // max(space.size, sampler.width // 4, 16) // GROUPS, 1) * GROUPS
-        check = _LEAST_BEFORE_STOPPING
-        for index, start in enumerate(range(0, plan.samples, each)):
-            rng, size = stream(plan.seed, Purpose.LIFETIME, index), min(each, plan.samples - start)
-            tally.add(*draw(sampler, likelihood, frame, log_scale, rng, size), rng)
-            done = start + size
-            if plan.target_cov is not None and done >= check:
-                if (_summary(plan, space, tally, done)["status"] == Status.OK).all():
-                    break
-                check = int(1.2 * done)
+        known = Known(likelihood, frame, log_scale)
+        tally, done = _run(plan, space, proposal, known)
+        plan, proposal = _revised(plan, space, proposal, known, tally, done)
+        if plan.failed_before is not None:
+            tally, done = _run(plan, space, proposal, known, 3)
     fields = _summary(plan, space, tally, done)
     if proposal and proposal.unfinished is not None:
         _mark_unfinished(fields, proposal.unfinished, timeline, done)
@@ -85,6 +84,47 @@ def sample_histories(plan: HistoryPlan, likelihood: JointLikelihood | None, spac
         "error_count": np.diff(tally.errors.cumsum(axis=1)[:, timeline.shown], prepend=0),
         "evidence_p_value": np.full(shape, plausible),
     }
+
+
+def _run(
+    plan: HistoryPlan, space: Space, proposal: Proposal, known: Known, *stage: int
+) -> tuple[Tally, int]:
+    """The sums, and how many histories are in them. Each stage has streams of its own."""
+    timeline = plan.timeline
+    tally, done, check = Tally(space, timeline, plan.on_nan), 0, _LEAST_BEFORE_STOPPING
+    sampler = (ProcessSampler if timeline.paths else HistorySampler)(space, timeline, proposal)
+    each = max(_ROUND_VALUES // max(space.size, sampler.width // 4, 16) // GROUPS, 1) * GROUPS
+    for index, start in enumerate(range(0, plan.samples, each)):
+        rng = stream(plan.seed, Purpose.LIFETIME, index, *stage)
+        size = min(each, plan.samples - start)
+        tally.add(*draw(sampler, *known, rng, size), rng)
+        done = start + size
+        if plan.target_cov is not None and done >= check:
+            if (_summary(plan, space, tally, done)["status"] == Status.OK).all():
+                break
+            check = int(1.2 * done)
+    return tally, done
+
+
+def _revised(
+    plan: HistoryPlan, space: Space, proposal: Proposal, known: Known, tally: Tally, done: int
+) -> tuple[HistoryPlan, Proposal]:
+    """What to run again, if this run has missed first failures. Otherwise only `calls` change."""
+    timeline = plan.timeline
+    unseen = _LEAST_PLAIN_FAILURES / (done * CRUDE_SHARE * UNMOVED_SHARE)
+    failed = failed_before(tally, timeline, unseen)
+    if not (failed.any() and 0 < len(timeline.pulses) < space.dimension):
+        return plan, proposal
+    rng = stream(plan.seed, Purpose.LIFETIME, 0, 1)
+    wider, calls = with_overloads(space, timeline, proposal, known, failed.any(axis=0), rng)
+    small = replace(plan, samples=min(done, _TRIAL_SAMPLES), target_cov=None)
+    trial, tried = _run(small, space, wider, known, 2)
+    calls = proposal.calls + calls + trial.calls
+    if shows_more(
+        _summary(small, space, trial, tried), tried, _summary(plan, space, tally, done), done
+    ):
+        return replace(plan, failed_before=failed), replace(wider, calls=calls + tally.calls)
+    return plan, replace(proposal, calls=calls)
 
 
 def draw(
@@ -177,6 +217,8 @@ def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields
     for name, estimates in (("pf_annual", annual), ("hazard", hazards[:, own])):
         part = _with_interval(estimates, None, bound, known)
         fields |= {name: part["pf"], f"{name}_low": part["pf_low"], f"{name}_high": part["pf_high"]}
+    if plan.failed_before is not None:
+        allow_for_damage(fields, plan.failed_before[:, shown], done)
     nobody_left = (first + outlasting)[:, starts[own], 0] == 0
     return fields | {
         "beta_annual": 0.0 - special.ndtri(fields["pf_annual"]),

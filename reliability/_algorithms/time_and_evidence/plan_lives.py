@@ -5,37 +5,19 @@ finding nothing multiplies all of a sample's weights by one factor.
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..._execution.streams import Purpose, stream
-from ..._problem.likelihood import JointLikelihood
 from ..._problem.space import Space
 from ..._types import Array, Indices
 from .first_failures import GROUPS, Tally
 from .history_proposal import Proposal
 from .history_sampling import HistorySampler
 from .load_histories import _ROUND_VALUES, HistoryPlan, draw
-from .posterior_frame import Frame
+from .plan_proposal import Known
 from .process_sampling import ProcessSampler
-
-
-class Known(NamedTuple):
-    """The evidence from before the plan. With a `frame`, samples are drawn in its coordinates."""
-
-    likelihood: JointLikelihood | None
-    frame: Frame | None
-    log_scale: float
-
-    def weigh(self, z: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-        """The points in the problem's own coordinates, and ln of the posterior over φ(z)."""
-        if not self.likelihood:
-            return z, np.zeros(z.shape[1])
-        u = self.frame.place(z) if self.frame else z
-        log_weights = self.frame.log_weights(u) if self.frame else 0.0
-        return u, self.likelihood(u, rng) + log_weights - self.log_scale
 
 
 class Lives(Tally):

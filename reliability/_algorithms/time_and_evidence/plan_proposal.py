@@ -7,16 +7,18 @@ the weights keep the estimate right wherever they end.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._problem.likelihood import JointLikelihood
 from ..._problem.space import Space
 from ..._problem.systems import is_redundant
 from ..._types import Array, Indices, Mask
 from ..rare_events.gaussian import Gaussian
 from ..rare_events.gaussian_mixture import Mixture
 from .history_proposal import Proposal
-from .plan_lives import Known
+from .posterior_frame import Frame
 
 _CHAINS, _CANDIDATES, _WIDE_CANDIDATES = 16, 64, 1024
 _WIDENING = 3.0
@@ -33,6 +35,22 @@ _NO_FAILURE = -1
 
 # ln P(nothing found | u) at some positions on the axis, as (positions, points), and never −inf.
 LogMisses = Callable[[Array, Sequence[int]], Array]
+
+
+class Known(NamedTuple):
+    """The evidence from before the plan. With a `frame`, samples are drawn in its coordinates."""
+
+    likelihood: JointLikelihood | None
+    frame: Frame | None
+    log_scale: float
+
+    def weigh(self, z: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """The points in the problem's own coordinates, and ln of the posterior over φ(z)."""
+        if not self.likelihood:
+            return z, np.zeros(z.shape[1])
+        u = self.frame.place(z) if self.frame else z
+        log_weights = self.frame.log_weights(u) if self.frame else 0.0
+        return u, self.likelihood(u, rng) + log_weights - self.log_scale
 
 
 @dataclass(frozen=True)

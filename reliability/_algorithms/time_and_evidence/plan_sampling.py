@@ -14,8 +14,8 @@ from .field_readings import as_ridges
 from .history_proposal import Proposal
 from .history_sampling import CRUDE_SHARE, UNMOVED_SHARE
 from .load_histories import _LEAST_PLAIN_FAILURES, HistoryPlan, _proposal
-from .plan_lives import Known, Lives
-from .plan_proposal import Anchor, Follower
+from .plan_lives import Lives
+from .plan_proposal import Anchor, Follower, Known
 from .plan_schedule import Demand, Detector, Schedule, Scheduler
 from .prior_conflict import CONFLICT_BELOW
 from .timeline import Timeline

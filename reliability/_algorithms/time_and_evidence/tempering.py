@@ -18,14 +18,16 @@ from ..design_points.limit_state_surface import dot
 from ..rare_events.adaptive_importance_sampling import explore
 from ..rare_events.markov_chains import POPULATION, Chains, Target, largest_power, resample, split
 from .prior_conflict import inspections_p_value, readings_p_value, shift_p_value
+from .reading_peaks import hidden_peaks
 
 _MOST_TEMPERING_STEPS = 100
 # With fewer possible points than this share, the chains would start from too few.
 _LEAST_POSSIBLE = 0.05
 # A second run starts from a prior this many times as wide, to find peaks far in its tails.
 _WIDENING = 3.0
-# At this power, a peak with a weight of 10⁻¹⁰ has some hundredths of the samples.
-_FLATTENING = 0.15
+# At these powers of the likelihood and the prior, a peak with a weight of 10⁻¹⁰ has some hundredths
+# of the samples. The prior's is the lower, as the chains start from one that is only so wide.
+_FLATTENING = 0.15, 0.04
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,7 @@ def _with_stated(
     """Nothing is known of such a likelihood's shape, so it is approached from two sides."""
     term = partial(log_product, likelihood.stated)
     near, _ = _temper(_possible(start, term, lambda u: np.ones(u.shape[1]), rng), term, chains)
-    far = _from_wide_prior(likelihood, (*start.terms, term), 1.0, rng)
+    far = _from_wide_prior(likelihood, (*start.terms, term), (1.0, 1.0), rng)
     if not (runs := [run for run in (near, far) if run.points.size]):
         return near
     log_totals = np.array([run.log_total for run in runs])
@@ -143,17 +145,27 @@ def _with_stated(
     return _Population(points, (*start.terms, term), float(log_totals.max()))
 
 
-def flattened_points(likelihood: JointLikelihood, rng: np.random.Generator) -> Array:
-    """A sample of the posterior to a small power. None is drawn for readings and survival alone."""
+def flattened_points(
+    likelihood: JointLikelihood, posterior: Array, rng: np.random.Generator
+) -> Array:
+    """Points of all the posterior's peaks, in more even numbers than in its sample `posterior`.
+
+    Empty for readings and survival alone, unless the readings give a peak that the sample lacks.
+    """
+    hidden = hidden_peaks(likelihood, posterior, rng)
     if not likelihood.others:
-        return np.empty((likelihood.dimension, 0))
-    return _from_wide_prior(likelihood, (likelihood.of_observations,), _FLATTENING, rng).points
+        return np.hstack([posterior, hidden]) if hidden.size else hidden
+    flat = _from_wide_prior(likelihood, (likelihood.of_observations,), _FLATTENING, rng).points
+    return np.hstack([flat, hidden])
 
 
 def _from_wide_prior(
-    likelihood: JointLikelihood, terms: Sequence[Term], power: float, rng: np.random.Generator
+    likelihood: JointLikelihood,
+    terms: Sequence[Term],
+    powers: tuple[float, float],
+    rng: np.random.Generator,
 ) -> _Population:
-    """Temper a widened prior towards the posterior, as far as this power."""
+    """Temper a widened prior towards the posterior, as far as the terms' and the prior's power."""
     rows = list(likelihood.informed.values())
     # In many variables, a prior that is as wide would have nothing in common with the true one.
     scale = 1 + (_WIDENING - 1) * min(2 / len(rows) ** 0.5, 1)
@@ -162,7 +174,7 @@ def _from_wide_prior(
         return dot(u[rows], u[rows]) * (1 - scale**-2) / 2 - len(rows) * float(np.log(scale))
 
     def narrowing(u: Array, on_nan: OnNan) -> Array:
-        return power * (log_product(terms, u) - widening(u, on_nan))
+        return powers[0] * log_product(terms, u) - powers[1] * widening(u, on_nan)
 
     u = rng.standard_normal((likelihood.dimension, POPULATION))
     u[rows] *= scale

@@ -43,6 +43,15 @@ def test_each_kind_of_input_in_its_own_units(tmp_path):
     xr.testing.assert_identical(bs.load(tmp_path / "result.nc"), result)
 
 
+@pytest.mark.parametrize("name", ["variable", "log_evidence"])
+def test_an_axis_may_have_a_name_that_the_moments_need(name):
+    problem = bs.Problem(lambda X, c: c - X, {"X": N(0, 1), "c": bs.axis(name, [1, 2])})
+    with pytest.warns(bs.BetasurfWarning, match="rename the axis"):
+        result = bs.update(problem, bs.Measurement("X", 1, 1), 0.2, seed=1)
+    assert result.pf.dims == (name,)
+    assert result.pf.values == pytest.approx(stats.norm(0.5, 0.5**0.5).sf([1, 2]), rel=0.1)
+
+
 def test_a_field_follows_kriging():
     points = np.arange(12.0)
     field = bs.RandomField(N(10, 1), points, correlation_length=3)
@@ -69,7 +78,8 @@ def test_a_heavy_tail_is_sampled_further():
 
 @pytest.mark.slow
 def test_an_infinite_variance_is_not_given_a_number():
-    result = found_above(stats.pareto(2), 2)
+    with pytest.warns(bs.BetasurfWarning, match="variance may be infinite"):
+        result = found_above(stats.pareto(2), 2)
     assert result.posterior_std.isnull()
     median = result.posterior_quantile.sel(cumulative_probability=0.5)
     assert median.item() == pytest.approx(stats.pareto(2).isf(1 / 8), rel=0.03)

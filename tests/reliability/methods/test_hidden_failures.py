@@ -1,0 +1,30 @@
+"""Failures that lie where the posterior, or the design point, is not. Expected by quadrature."""
+
+import numpy as np
+import pytest
+from known_problems import N
+from scipy import stats
+
+import betasurf as bs
+
+
+def test_a_slight_second_peak_of_a_reading_holds_most_failures():
+    x = np.linspace(-8, 8, 20_001)
+    density = stats.norm.pdf(x, 2.5) * stats.norm.pdf(9, x**2, 0.3)
+    exact = np.average(stats.norm.sf(x + 3), weights=density)
+    problem = bs.Problem(lambda X, Y: X + 3 - Y, {"X": N(2.5, 1), "Y": N(0, 1)})
+    result = bs.update(problem, bs.Measurement(lambda X: X**2, 9, 0.3), 0.1, seed=1)
+    assert result.status == "ok"
+    assert result.pf.item() == pytest.approx(exact, rel=0.3)
+
+
+@pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
+def test_survivors_of_early_damage_fail_by_overload():
+    inputs = {"C": N(0, 1), "S": N(0, 1), "time": bs.axis("time", range(1, 7))}
+    problem = bs.Problem(lambda C, S, time: np.minimum(5.5 - S, 2.5 - C), inputs)
+    stood = bs.Survival(3, renewed={"S": 1})
+    end = bs.lifetime(problem, renewed={"S": 1}, evidence=stood, samples=2e4, seed=1).sel(time=6)
+    assert end.pf.item() == pytest.approx(3 * stats.norm.sf(5.5), rel=0.1)
+    assert end.hazard.item() == pytest.approx(stats.norm.sf(5.5), rel=0.1)
+    # No sample can show that damage brings down no more of them.
+    assert end.status == "target_missed"
