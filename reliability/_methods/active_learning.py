@@ -82,7 +82,9 @@ def active_learning(
     seed = settle_seed(
         _SEED_OF_A_CACHE if seed is None and getattr(problem, "_cache", None) else seed
     )
-    prepare(problem, SAMPLING_NAMES, on_error, in_batches=False)
+    # If it always raises, the checks of batches tell whether it only lacks vectorized=False.
+    raises = isinstance(problem, Problem) and bool(problem._first_calls.raised)
+    prepare(problem, SAMPLING_NAMES, on_error, in_batches=raises)
     space = problem._space.with_policy(on_error)
     functions = len(functions_of(space))
     if options["max_runs"] < (least := _LEAST_RUNS_OF_A_FUNCTION * functions):

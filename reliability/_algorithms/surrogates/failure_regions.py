@@ -41,8 +41,14 @@ def find_regions(entry: Entry, cells: Indices, size: int, rng: np.random.Generat
         scores = levels.descend(doubt)
         inside = scores <= np.maximum(np.quantile(scores, 1 / _CHAIN, axis=1, keepdims=True), 0)
         found.append(_clusters(levels.u, inside.astype(float), 2 * _CHAIN))
-    centres, shares = (np.concatenate(parts, axis=1) for parts in zip(*found, strict=True))
     rough = levels.probability * (scores <= 0).mean(axis=1)
+    main = found[-1][0][np.arange(len(cells)), found[-1][1].argmax(axis=1)]
+    for variable, marginal in enumerate(entry.space.marginals.values()):
+        if marginal.family.has_atoms:
+            found += [
+                _beyond_a_step(entry, cells, main, levels.signs, variable, s) for s in (-1, 1)
+            ]
+    centres, shares = (np.concatenate(parts, axis=1) for parts in zip(*found, strict=True))
     return replace(_without_idle(centres, shares, levels.signs), rough=rough)
 
 
@@ -72,6 +78,25 @@ def borrowed_regions(entry: Entry, cells: Indices, lent: Regions, lenders: Indic
     along = (signs[:, None] * entry.combine(mean / std) <= 1).reshape(u.shape[1:])
     radii = np.where(along.any(axis=-1), _RADII[along.argmax(axis=-1)], lengths[..., 0])
     return Regions(rays * radii[..., None], regions.shares, signs)
+
+
+def _beyond_a_step(
+    entry: Entry, cells: Indices, main: Array, signs: Array, variable: int, side: int
+) -> tuple[Array, Array]:
+    """A centre and its share, at a rare value of a discrete input, to which no slope leads.
+
+    It is the nearest failure in the plane of that variable and of each cell's `main` centre.
+    """
+    own = np.eye(main.shape[1])[variable]
+    rays = main * (1 - own)
+    rays /= np.linalg.norm(rays, axis=1, keepdims=True).clip(min=1e-9)
+    along, across = (x.reshape(-1, 1) for x in np.meshgrid([0, *_RADII], side * _RADII[2:]))
+    points = rays[:, None] * along + own * across
+    mean, std = entry.predict(cells, np.moveaxis(points, -1, 0))
+    inside = signs[:, None] * entry.combine(mean / std) <= 1
+    radii = np.where(inside, np.linalg.norm(points, axis=-1), np.inf)
+    shares = special.ndtr(-radii.min(axis=1)) / special.ndtr(-np.linalg.norm(main, axis=1))
+    return points[np.arange(len(cells)), radii.argmin(axis=1), None], shares.clip(max=1)[:, None]
 
 
 class _Levels:

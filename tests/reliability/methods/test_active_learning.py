@@ -13,6 +13,8 @@ from other_problems import OTHERS
 from scipy import special, stats
 
 import betasurf as bs
+from betasurf._algorithms.surrogates.entry import Entry
+from betasurf._algorithms.surrogates.failure_regions import find_regions
 from betasurf._algorithms.surrogates.features import Features
 from betasurf._algorithms.surrogates.gaussian_process import GaussianProcess, first_guess
 from betasurf._algorithms.surrogates.kernel import TrendKernel
@@ -267,3 +269,22 @@ def test_an_axis_of_dates_and_a_cache_without_a_seed(tmp_path):
         first, second = (learn(problem, 4, seed=None) for _ in range(2))
     assert function.runs == first.model_runs == second.model_runs
     assert json.loads(first.attrs["learning"])["at"]["day"].startswith("20")
+
+
+def test_a_function_of_floats_is_told_to_say_so():
+    with pytest.raises(bs.ModelError, match="vectorized=False"):
+        learn(bs.Problem(lambda x: 3 - x + math.sin(x), {"x": U}))
+
+
+def test_the_search_finds_a_rare_discrete_state_to_which_no_slope_leads():
+    inputs = {"hit": bs.Discrete(values=[0, 1], probabilities=[1 - 1e-6, 1e-6]), "x": U}
+    space = bs.Problem(lambda hit, x: 5 - 6 * hit - x, inputs)._space
+
+    class Exact(Entry):
+        def predict(self, cells, u):
+            g = space.take(cells).margin(u, "raise")
+            return np.array([[g], [0 * g + 1e-6]])
+
+    regions = find_regions(Exact(space, {}), np.array([0]), 256, np.random.default_rng(1))
+    # The state begins at u = 4.75, and has three quarters of p_f.
+    assert regions.shares[regions.centres[..., 0] > 4.75].sum() > 0.05
