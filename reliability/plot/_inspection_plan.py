@@ -7,7 +7,7 @@ import xarray as xr
 
 from .._errors import InputError
 from .._judging.decisions.parts import decision_of
-from .._judging.loading import time_axis
+from .._judging.loading import options_of
 from .._judging.wording import show_axis, show_cell
 from .._types import Array, Mask
 from ._canvas import COLOURS, is_logarithmic, label_axes, log_scale, new_axes
@@ -36,7 +36,7 @@ def inspection_plan(result: xr.Dataset, /, ax: "Axes | None" = None, **selection
         )
     # The view takes the cell with the lowest `beta`, and a plan brings them all to the target.
     view = View(plan.assign(beta=plan["beta_uninspected"], planned=plan["beta"]), selection)
-    if (over := time_axis(plan)) not in view.axes:
+    if (over := options_of(plan, "plan_inspections").get("over", "time")) not in view.axes:
         raise InputError(f"A plan is drawn along '{over}'. Do not select a value of that axis.")
     view.fix_all_but(over)
     cell = view.own().sortby(over)

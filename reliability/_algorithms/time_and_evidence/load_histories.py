@@ -106,6 +106,19 @@ def _run(
     return tally, done
 
 
+def tried_for_overloads(
+    plan: HistoryPlan, space: Space, proposal: Proposal, known: Known
+) -> tuple[Proposal, Array | None]:
+    """After a small run: the proposal to use, and `failed_before` if that has gained regions."""
+    if not 0 < len(plan.timeline.pulses) < space.dimension:
+        return proposal, None
+    small = replace(plan, samples=min(plan.samples, _TRIAL_SAMPLES), target_cov=None)
+    tally, done = _run(small, space, proposal, known, 4)
+    small, proposal = _revised(small, space, proposal, known, tally, done)
+    spent = tally.calls if small.failed_before is None else 0
+    return replace(proposal, calls=proposal.calls + spent), small.failed_before
+
+
 def _revised(
     plan: HistoryPlan, space: Space, proposal: Proposal, known: Known, tally: Tally, done: int
 ) -> tuple[HistoryPlan, Proposal]:

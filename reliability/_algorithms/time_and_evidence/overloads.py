@@ -39,9 +39,13 @@ def failed_before(tally: Tally, timeline: Timeline, unseen: float) -> Array:
     return np.where(doubted, gone, 0.0)
 
 
-def allow_for_damage(fields: Fields, failed: Array, samples: int) -> None:
+def unseen_damage(failed: Array, samples: int) -> Array:
     """Those that damage alone brings down next lie in a band so thin that no sample may meet it."""
-    unseen = failed * unseen_bound(samples / _EDGE_WEIGHT)
+    return np.asarray(failed * unseen_bound(samples / _EDGE_WEIGHT))
+
+
+def allow_for_damage(fields: Fields, failed: Array, samples: int) -> None:
+    unseen = unseen_damage(failed, samples)
     so_far = np.maximum.accumulate(unseen, axis=1)
     status = fields["status"]
     status[(so_far > fields["pf"] / 2) & (status == Status.OK)] = Status.TARGET_MISSED

@@ -13,7 +13,8 @@ from ..._types import Array, Fields, Indices, Mask
 from .field_readings import as_ridges
 from .history_proposal import Proposal
 from .history_sampling import CRUDE_SHARE, UNMOVED_SHARE
-from .load_histories import _LEAST_PLAIN_FAILURES, HistoryPlan, _proposal
+from .load_histories import _LEAST_PLAIN_FAILURES, HistoryPlan, _proposal, tried_for_overloads
+from .overloads import unseen_damage
 from .plan_lives import Lives
 from .plan_proposal import Anchor, Follower, Known
 from .plan_schedule import Demand, Detector, Schedule, Scheduler
@@ -52,11 +53,13 @@ def plan_cell(
     prior, frame, plausible, log_scale = _proposal(plan, likelihood, space)
     if prior is None:
         return _unknown(planning, space)
-    run = _Run(planning, space, detector, Known(likelihood, frame, log_scale), prior)
+    known = Known(likelihood, frame, log_scale)
+    prior, failed = tried_for_overloads(plan, space, prior, known)
+    run = _Run(planning, space, detector, known, prior)
     if not run.steer():
         return _unknown(planning, space)
     run.decide()
-    return run.fields(plausible)
+    return run.fields(plausible, failed)
 
 
 class _Run:
@@ -147,13 +150,18 @@ class _Run:
         close = (self._values["pf_high"] > demand.limit / _NEAR) & (pf > 0)
         return np.asarray(near & close & (self._values["pf_low"] < demand.limit * _NEAR))
 
-    def fields(self, plausible: float) -> Fields:
+    def fields(self, plausible: float, failed: Array | None) -> Fields:
+        """`failed` is as in `failed_before`."""
         demand, lives, shown = self._planning.demand, self._lives, self._timeline.shown
         fields, status = self._values, self._values["status"]
         plausible = min(plausible, lives.totals[2] / lives.totals[0])
         straddles = (fields["pf"] <= demand.limit) & (fields["pf_high"] > demand.limit)
         unsure = straddles | (fields["cov"] > self._planning.enough_cov)
         unsure = (unsure & self._near()) | (fields["cov"] > _WIDEST_COV)
+        if failed is not None:
+            unseen = unseen_damage(failed[:, shown], lives.count)
+            room = demand.limit - fields["pf"]
+            unsure |= (unseen > fields["pf"] / 2) & (room >= 0) & (room < unseen)
         status[unsure & (status == Status.OK)] = Status.TARGET_MISSED
         status[self._unsearched() & (status == Status.OK)] = Status.MULTIPLE_DESIGN_POINTS
         passed = np.pad(fields["nothing_found"][:, :-1], [(0, 0), (1, 0)], constant_values=1)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from known_problems import N
+from matplotlib.figure import Figure
 from scipy import stats
 
 import betasurf as bs
@@ -28,3 +29,15 @@ def test_survivors_of_early_damage_fail_by_overload():
     assert end.hazard.item() == pytest.approx(stats.norm.sf(5.5), rel=0.1)
     # No sample can show that damage brings down no more of them.
     assert end.status == "target_missed"
+
+
+def test_a_plan_sees_those_overloads_along_an_axis_of_any_name():
+    inputs = {"C": N(0, 1), "S": N(0, 1), "age": bs.axis("age", range(1, 5), units="year")}
+    problem = bs.Problem(lambda C, S, age: np.minimum(5.1 - S, 2 - C), inputs)
+    stood, gauge = bs.Survival(2, renewed={"S": 1}, over="age"), bs.Inspection("C", N(1, 0.5))
+    with pytest.warns(bs.BetasurfWarning, match="No inspection can hold"):
+        plan = bs.plan_inspections(
+            problem, gauge, 5.3, over="age", years=1, evidence=stood, samples=4096, seed=1
+        )
+    assert plan.beta.sel(age=3) == pytest.approx(5.1, abs=0.05)
+    assert bs.plot.inspection_plan(plan, Figure().subplots()).get_xlabel().startswith("age")
