@@ -105,7 +105,7 @@ class ModelRuns:
             mode: bool(len(self)) and self._is_surprised(mode, points, _observed(rows, table[:, i]))
             for i, mode in enumerate(self.modes)
         }
-        for lost in np.flatnonzero(self._lost(table[..., 0]).any(axis=1)):
+        for lost in np.flatnonzero(self._lost(table[..., 0]).any(axis=1)).tolist():
             self._note_lost(points[lost])
         self.rows, self._table = np.vstack([self.rows, rows]), np.vstack([self._table, table])
         checking = any(point.probe for point in points)
