@@ -129,7 +129,7 @@ def _revised(
     if not (failed.any() and 0 < len(timeline.pulses) < space.dimension):
         return plan, proposal
     rng = stream(plan.seed, Purpose.LIFETIME, 0, 1)
-    wider, calls = with_overloads(space, timeline, proposal, known, failed.any(axis=0), rng)
+    wider, calls = with_overloads(space, timeline, proposal, known, failed.max(axis=0) > 0, rng)
     small = replace(plan, samples=min(done, _TRIAL_SAMPLES), target_cov=None)
     trial, tried = _run(small, space, wider, known, 2)
     calls = proposal.calls + calls + trial.calls

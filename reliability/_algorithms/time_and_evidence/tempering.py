@@ -126,7 +126,8 @@ def _possible(
 
 
 def _shortfall(inspections: Sequence[Inspected], u: Array) -> Array:
-    return np.max([x.curve.shortfall(x.size(u, "keep"), x.found) for x in inspections], axis=0)
+    shortfalls = [x.curve.shortfall(x.size(u, "keep"), x.found) for x in inspections]
+    return np.asarray(np.max(shortfalls, axis=0))
 
 
 def _with_stated(
