@@ -21,7 +21,6 @@ from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, prepare, whole_numb
 _MOST_RUNS = 5000
 _LEAST_RUNS_OF_A_FUNCTION = 4
 _TOLERANCES = (0.005, 2.0)
-_SEED_OF_A_CACHE = 0
 
 
 def active_learning(
@@ -78,10 +77,7 @@ def active_learning(
         "batch": None if batch is None else whole_number("batch", batch, 1, _MOST_RUNS),
         "on_nan": on_nan,
     } | ({"on_error": on_error} if on_error == "fail" else {})
-    # A new seed would lead to other points, and so waste every stored run.
-    seed = settle_seed(
-        _SEED_OF_A_CACHE if seed is None and getattr(problem, "_cache", None) else seed
-    )
+    seed = settle_seed(seed_for_cache(problem, seed))
     # If it always raises, the checks of batches tell whether it only lacks vectorized=False.
     raises = isinstance(problem, Problem) and bool(problem._first_calls.raised)
     prepare(problem, SAMPLING_NAMES, on_error, in_batches=raises)
@@ -101,6 +97,11 @@ def active_learning(
     result.attrs["model_runs"] = learning.runs
     result.attrs["learning"] = json.dumps(_labelled(problem, learning.history()), default=str)
     return result
+
+
+def seed_for_cache(problem: Problem, seed: int | None) -> int | None:
+    """A drawn seed would lead to other points, and so waste every stored run."""
+    return 0 if seed is None and getattr(problem, "_cache", None) else seed
 
 
 def _checked_tolerance(tolerance: Any) -> float:

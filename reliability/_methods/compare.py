@@ -17,7 +17,7 @@ from .._problem.observed_quantities import with_axes_of
 from .._problem.problem import Problem
 from .._results.build import add_warnings, describe
 from .._status import holding_warnings, warn_of_status
-from .active_learning import active_learning
+from .active_learning import active_learning, seed_for_cache
 from .estimate import estimate
 from .form import form
 from .fosm import fosm
@@ -83,6 +83,8 @@ def compare(
     for own in plan.values():
         if isinstance(problem, Problem) and own.get("evidence") is not None:
             problem = with_axes_of(problem, evidence_items(own["evidence"]))
+    if "active_learning" in plan:
+        seed = seed_for_cache(problem, seed)
     sampled = any(_takes_seed(name) for name in plan)
     recorded = settle_seed(seed) if sampled or seed is not None else None
     # A slip in the last method's options shows before the first has run.

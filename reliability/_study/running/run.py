@@ -17,6 +17,7 @@ from ..._execution.reads import Reads, watching_reads
 from ..._execution.streams import settle_seed
 from ..._files.paths import as_path
 from ..._inputs.parameters import Parameter, show_parameter
+from ..._methods.active_learning import seed_for_cache
 from ..._methods.compare import join_methods, run_method
 from ..._methods.options import prepare
 from ..._problem.display import input_texts
@@ -104,6 +105,8 @@ class Run:
             if self._study.frugal and "sobol" in self._of_problem:
                 warn_of_runs("sobol")
         self._seed = self._study.spec.seed if seed is None else settle_seed(seed)
+        if "active_learning" in self._study.plan:
+            self._seed = seed_for_cache(self._study.problem, self._seed)
 
     def in_memory(self) -> xr.Dataset:
         with self._study.sources.running():

@@ -37,7 +37,6 @@ CACHED = f"""\
 limit_state = "model.py:margin"
 vectorized = false
 cache = "runs.sqlite"
-seed = 1
 {INPUTS}"""
 COMMAND = json.dumps([sys.executable, "-SE", "deck.py"])
 EXTERNAL = f"""\
