@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from .._algorithms.batching.jobs import Job, run_jobs
 from .._algorithms.time_and_evidence.load_histories import HistoryPlan
 from .._algorithms.time_and_evidence.plan_periods import Periods
 from .._algorithms.time_and_evidence.plan_sampling import Planning, plan_cell
@@ -17,7 +16,7 @@ from .._analysis.checks import dated_target, target_attributes
 from .._execution.pool import open_pool
 from .._execution.streams import settle_seed
 from .._methods.evidence_doubts import warn_of_undefined_evidence
-from .._methods.lifetime import _renewal_and_age
+from .._methods.lifetime import map_histories, renewal_and_age
 from .._methods.options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, prepare, sampling_options
 from .._problem.axis_values import space_at, tied_to_axis
 from .._problem.evidence import Evidence, Inspection, Survival, evidence_items
@@ -26,7 +25,6 @@ from .._problem.observed_quantities import with_axes_of
 from .._problem.problem import Problem
 from .._problem.renewal import Renewed
 from .._problem.space import Space, Tile
-from .._problem.tiling import slabs
 from .._results.build import add_warnings, describe
 from .._results.method_doubts import method_doubts
 from .._status import warn_unless_held
@@ -110,7 +108,7 @@ def plan_inspections(
     prepare(problem, [*SAMPLING_NAMES, *LONG_NAMES, "unattainable"], on_error)
     if renewed is None:
         renewed = next((item.renewed for item in items if isinstance(item, Survival)), [])
-    renewal, age = _renewal_and_age(problem, over, renewed, items)
+    renewal, age = renewal_and_age(problem, over, renewed, items)
     observations = [item for item in items if not isinstance(item, Survival)]
     bound = BoundEvidence(problem, observations, renewal, on_error)
     check_evidence(observations, bound.space)
@@ -132,20 +130,12 @@ def plan_inspections(
         _MOST_BYTES if samples or target_cov else _USUAL_BYTES,
     )
     space = space_at(problem, bound.space, over, timeline.times)
-    time_axis = problem._grid.dims.index(over)
-    others = [dim for dim in range(len(space.shape)) if dim != time_axis]
-    jobs = [Job(tile, space.tile(tile), (tile,)) for tile in slabs(space.shape, others)]
     kernel = partial(_one_plan, planning, bound if observations else None, planned)
     with open_pool("Planning", n_jobs, progress, not problem._vectorized) as pool:
         renewal.warn_of_doubts()
-        parts = list(run_jobs(pool, kernel, jobs))
-    shape = (space.entry_count, *(space.shape[dim] for dim in others), len(timeline.shown))
+        fields = map_histories(pool, kernel, space, problem._grid.dims.index(over))
     unused = {"nan_count": on_nan == "raise", "error_count": on_error == "raise"}
-    fields = {
-        name: np.moveaxis(np.stack([x[name] for x in parts], 1).reshape(shape), -1, time_axis + 1)
-        for name in parts[0]
-        if not unused.get(name)
-    }
+    fields = {name: x for name, x in fields.items() if not unused.get(name)}
     plan = labelled_plan(problem, fields, over, period)
     plan.attrs = describe(
         problem, "plan_inspections", options | {"inspection": str(inspection)}, seed

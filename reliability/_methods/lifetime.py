@@ -1,6 +1,6 @@
 """Failure up to a time, under loads that are renewed at intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from .._algorithms.time_and_evidence.field_readings import has_large_field
 from .._algorithms.time_and_evidence.load_histories import HistoryPlan, sample_histories
 from .._algorithms.time_and_evidence.timeline import build_timeline
 from .._errors import InputError
-from .._execution.pool import open_pool
+from .._execution.pool import Pool, open_pool
 from .._execution.streams import settle_seed
 from .._problem.axis_values import space_at, tied_to_axis
 from .._problem.evidence import Evidence, ProofLoad, Survival, evidence_items
@@ -88,7 +88,7 @@ def lifetime(
     items = [] if evidence is None else evidence_items(evidence)
     problem = with_axes_of(problem, items)
     prepare(problem, [*SAMPLING_NAMES, *_NAMES], on_error)
-    renewal, age = _renewal_and_age(problem, over, renewed, items)
+    renewal, age = renewal_and_age(problem, over, renewed, items)
     observations = [item for item in items if not isinstance(item, Survival)]
     bound = BoundEvidence(problem, observations, renewal, on_error)
     if any(isinstance(x, ProofLoad) for x in observations) and has_large_field(bound.space):
@@ -101,20 +101,11 @@ def lifetime(
     space = space_at(problem, bound.space, over, timeline.times)
     plan = HistoryPlan(timeline, seed, options["samples"], target_cov, on_nan)
     kernel = partial(_one_history, plan, bound if observations else None)
-    time_axis = problem._grid.dims.index(over)
-    others = [dim for dim in range(len(space.shape)) if dim != time_axis]
-    jobs = [Job(tile, space.tile(tile), (tile,)) for tile in slabs(space.shape, others)]
     with open_pool("Lifetime", n_jobs, progress, not problem._vectorized) as pool:
         renewal.warn_of_doubts()
-        parts = list(run_jobs(pool, kernel, jobs))
-    shape = (space.entry_count, *(space.shape[dim] for dim in others), len(timeline.shown))
-    fields = {
-        name: np.moveaxis(
-            np.stack([part[name] for part in parts], 1).reshape(shape), -1, time_axis + 1
-        )
-        for name in parts[0]
-        if items or name != "evidence_p_value"
-    }
+        fields = map_histories(pool, kernel, space, problem._grid.dims.index(over))
+    if not items:
+        fields.pop("evidence_p_value", None)
     options |= renewal.options() | period
     options |= {"evidence": [str(item) for item in items]} if items else {}
     result = build_result(
@@ -126,13 +117,27 @@ def lifetime(
     return result
 
 
+def map_histories(
+    pool: Pool, kernel: Callable[..., Fields], space: Space, time_axis: int
+) -> Fields:
+    """Join a kernel's arrays of shape (entries, times), one for each history, over the grid."""
+    others = [dim for dim in range(len(space.shape)) if dim != time_axis]
+    jobs = [Job(tile, space.tile(tile), (tile,)) for tile in slabs(space.shape, others)]
+    parts = list(run_jobs(pool, kernel, jobs))
+    shape = (space.entry_count, *(space.shape[dim] for dim in others), -1)
+    return {
+        name: np.moveaxis(np.stack([x[name] for x in parts], 1).reshape(shape), -1, time_axis + 1)
+        for name in parts[0]
+    }
+
+
 def _one_history(
     plan: HistoryPlan, bound: BoundEvidence | None, space: Space, tile: Tile
 ) -> Fields:
     return sample_histories(plan, bound.likelihood(tile) if bound else None, space)
 
 
-def _renewal_and_age(
+def renewal_and_age(
     problem: Problem, over: str, renewed: Any, items: list[Evidence]
 ) -> tuple[Renewal, float | None]:
     """The past and the future are one history, so a Survival must describe the same loads."""

@@ -36,7 +36,7 @@ from .timeline import Timeline
 
 _ROUND_VALUES = 131_072
 _LEAST_BEFORE_STOPPING = 4096
-_LEAST_PLAIN_FAILURES = 20
+LEAST_PLAIN_FAILURES = 20
 _TRIAL_SAMPLES = 4096
 _QUANTILE = float(special.stdtrit(GROUPS - 1, 0.975))
 
@@ -59,7 +59,7 @@ def sample_histories(plan: HistoryPlan, likelihood: JointLikelihood | None, spac
     # Design points ignore what a proof load rules out, so they serve only beside readings.
     if likelihood and not likelihood.survivals:
         likelihood = as_ridges(likelihood, space)
-    proposal, frame, plausible, log_scale = _proposal(plan, likelihood, space)
+    proposal, frame, plausible, log_scale = first_proposal(plan, likelihood, space)
     if proposal:
         known = Known(likelihood, frame, log_scale)
         tally, done = _run(plan, space, proposal, known)
@@ -124,7 +124,7 @@ def _revised(
 ) -> tuple[HistoryPlan, Proposal]:
     """What to run again, if this run has missed first failures. Otherwise only `calls` change."""
     timeline = plan.timeline
-    unseen = _LEAST_PLAIN_FAILURES / (done * CRUDE_SHARE * UNMOVED_SHARE)
+    unseen = LEAST_PLAIN_FAILURES / (done * CRUDE_SHARE * UNMOVED_SHARE)
     failed = failed_before(tally, timeline, unseen)
     if not (failed.any() and 0 < len(timeline.pulses) < space.dimension):
         return plan, proposal
@@ -166,13 +166,13 @@ def _mark_unfinished(fields: Fields, unfinished: Mask, timeline: Timeline, sampl
     # A series system has no search of its own.
     doubted = np.vstack([so_far, so_far.any(axis=0)])[: len(fields["pf"])]
     plain = samples * CRUDE_SHARE * UNMOVED_SHARE
-    doubted &= fields["pf"] * plain < _LEAST_PLAIN_FAILURES
+    doubted &= fields["pf"] * plain < LEAST_PLAIN_FAILURES
     fields["status"][doubted & (fields["status"] == Status.OK)] = Status.MULTIPLE_DESIGN_POINTS
     for name in ("pf_high", "pf_annual_high", "hazard_high"):
         fields[name] = np.minimum(fields[name] + doubted * unseen_bound(plain), 1)
 
 
-def _proposal(
+def first_proposal(
     plan: HistoryPlan, likelihood: JointLikelihood | None, space: Space
 ) -> tuple[Proposal | None, Frame | None, float, float]:
     """Where to sample and in which frame, the evidence's p-value, and a typical ln of a weight."""
@@ -204,7 +204,7 @@ def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields
         # −ln(1 − hazard), capped where no sample is left so that differences stay finite.
         rates = np.nan_to_num(np.log1p(first / outlasting), nan=np.inf, posinf=np.inf).clip(max=1e3)
         annual = np.nan_to_num(failing / (failing + safe))[:, shown]
-    cumulative = _cumulative(rates, space.system, timeline.survived)[:, shown]
+    cumulative = cumulative_rates(rates, space.system, timeline.survived)[:, shown]
     rates[-1, : timeline.survived] = 0
     owners, starts, ends = timeline.windows.T
     hazards = np.stack(
@@ -218,7 +218,7 @@ def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields
     )
     known = np.zeros(annual.shape[:2], dtype=bool)
     known[-1 if is_redundant(space.system) else slice(None)] = shown < timeline.survived
-    fields = _with_interval(cumulative, plan.target_cov, bound, known)
+    fields = with_interval(cumulative, plan.target_cov, bound, known)
     # p_f cannot fall with time, so a later bound also holds for a step in which none failed.
     later = np.minimum.accumulate(fields["pf_high"][:, ::-1], axis=1)[:, ::-1]
     fields["pf_high"] = np.where(fields["pf"] > 0, fields["pf_high"], later)
@@ -228,7 +228,7 @@ def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields
         missed = (fields["pf_high"][-1] < independent / 2) & (timeline.survived == 0)
         fields["status"][-1, missed] = Status.TARGET_MISSED
     for name, estimates in (("pf_annual", annual), ("hazard", hazards[:, own])):
-        part = _with_interval(estimates, None, bound, known)
+        part = with_interval(estimates, None, bound, known)
         fields |= {name: part["pf"], f"{name}_low": part["pf_low"], f"{name}_high": part["pf_high"]}
     if plan.failed_before is not None:
         allow_for_damage(fields, plan.failed_before[:, shown], done)
@@ -240,7 +240,7 @@ def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields
     }
 
 
-def _cumulative(rates: Array, system: System | None, survived: int) -> Array:
+def cumulative_rates(rates: Array, system: System | None, survived: int) -> Array:
     """p_f up to each step, given that the system has stood through the first `survived`."""
     total = rates.cumsum(axis=1)
     if system == "parallel" and survived:
@@ -256,7 +256,7 @@ def _cumulative(rates: Array, system: System | None, survived: int) -> Array:
     return pf
 
 
-def _with_interval(estimates: Array, target_cov: float | None, bound: float, known: Mask) -> Fields:
+def with_interval(estimates: Array, target_cov: float | None, bound: float, known: Mask) -> Fields:
     """`bound` is the probability that could have gone unseen. Cells that are `known` have none."""
     pf = estimates[..., 0]
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._problem.systems import System, is_redundant
 from ..._types import Array, Fields, Indices
-from .load_histories import _cumulative, _with_interval
+from .load_histories import cumulative_rates, with_interval
 from .timeline import Timeline
 
 _ROUNDING = 1e-9
@@ -67,7 +67,7 @@ class Periods:
             rates = np.log1p(first / outlasting)
         # −ln(1 − hazard), capped where no sample is left so that differences stay finite.
         rates = np.nan_to_num(rates, nan=np.inf, posinf=np.inf).clip(max=1e3)
-        pf = _cumulative(rates, system, survived)[:, self.ends]
+        pf = cumulative_rates(rates, system, survived)[:, self.ends]
         if (windows := self.openings >= 0).any():
             whole, part = np.divmod(self.openings[windows], 1)
             opening = whole.astype(int)
@@ -80,7 +80,7 @@ class Periods:
         # The modes of a redundant system may have failed while it stood.
         known = np.zeros(worst.shape, dtype=bool)
         known[-1 if is_redundant(system) else slice(None)] = self.ends[worst[-1]] < survived
-        fields = _with_interval(pf * ~known[..., None], None, bound, known)
+        fields = with_interval(pf * ~known[..., None], None, bound, known)
         if not windows.any():
             # A cumulative p_f cannot fall, so a later bound also holds where none failed.
             later = np.minimum.accumulate(fields["pf_high"][:, ::-1], axis=1)[:, ::-1]

@@ -13,7 +13,7 @@ from ..._types import Array, Fields, Indices, Mask
 from .field_readings import as_ridges
 from .history_proposal import Proposal
 from .history_sampling import CRUDE_SHARE, UNMOVED_SHARE
-from .load_histories import _LEAST_PLAIN_FAILURES, HistoryPlan, _proposal, tried_for_overloads
+from .load_histories import LEAST_PLAIN_FAILURES, HistoryPlan, first_proposal, tried_for_overloads
 from .overloads import unseen_damage
 from .plan_lives import Lives
 from .plan_proposal import Anchor, Follower, Known
@@ -50,7 +50,7 @@ def plan_cell(
     space, plan = space.flat(), planning.histories
     if likelihood and not likelihood.survivals:
         likelihood = as_ridges(likelihood, space)
-    prior, frame, plausible, log_scale = _proposal(plan, likelihood, space)
+    prior, frame, plausible, log_scale = first_proposal(plan, likelihood, space)
     if prior is None:
         return _unknown(planning, space)
     known = Known(likelihood, frame, log_scale)
@@ -186,7 +186,7 @@ class _Run:
         so_far = np.logical_or.accumulate(self._prior.unfinished, axis=1)[:, self._timeline.shown]
         plain = self._lives.count * CRUDE_SHARE * UNMOVED_SHARE * self._values["nothing_found"]
         doubted = np.vstack([so_far, so_far.any(axis=0)])[: len(pf)]
-        return np.asarray(doubted & (pf * plain < _LEAST_PLAIN_FAILURES))
+        return np.asarray(doubted & (pf * plain < LEAST_PLAIN_FAILURES))
 
 
 def _anchors(
