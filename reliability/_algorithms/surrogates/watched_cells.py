@@ -19,6 +19,8 @@ _SHARED, _LEAST, _MOST = 2**13, 2**10, 2**17
 _MOST_VALUES = 2**21
 # Sampling's standard error may take this share of the tolerance.
 _NOISE_SHARE = 0.3
+# Watched cells aim at this share of the tolerance, since some that they stand for are worse.
+_AIM = 0.92
 _LEAST_COHERENCE, _COHERENCE_POINTS = 0.6, 64
 _TIE_BREAK = 1e-3
 
@@ -39,7 +41,8 @@ class WatchedCells:
 
     @property
     def excess(self) -> Array:
-        return self.estimates.excess(self._tolerance)
+        stand_for_others = len(self.cells) < len(self._distinct)
+        return self.estimates.excess(self._tolerance * (_AIM if stand_for_others else 1))
 
     def needs(self, modes: Iterable[int]) -> bool:
         return not set(self.entry.surrogates).isdisjoint(modes)
