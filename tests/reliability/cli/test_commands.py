@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from exhaustive import usually
 from study_files import BETAS, COMMAND, command, contents, refusal, start, write_study
 
 import betasurf as bs
@@ -68,7 +69,8 @@ def test_a_blank_study_runs_and_its_report_is_rebuilt():
     assert ".html" in refusal(command("report", out, "--out", out / "result.nc"))
 
 
-@pytest.mark.parametrize("name", bundled_studies())
+# The checks run rc_beam whole, from the wheel.
+@pytest.mark.parametrize("name", sorted({*bundled_studies()} - usually({"rc_beam"}, of=set())))
 @pytest.mark.slow
 def test_a_copy_of_a_bundled_study_runs_and_fits_a_screen(no_report, name):
     assert command("new", "mine", "--from", name).status == 0

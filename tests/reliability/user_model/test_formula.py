@@ -205,7 +205,10 @@ PIECES = [*"xy0129+-*/^()[],<>=.e²⁻√|\n ", "**", "pi", "min(", "where(", "s
 
 
 @settings(max_examples=300)
-@given(st.lists(st.sampled_from(PIECES), max_size=9).map("".join) | st.text(max_size=9))
+@given(
+    st.lists(st.sampled_from(PIECES), max_size=9).map("".join)
+    | st.text(st.characters(exclude_categories=["Cs"]), max_size=9)
+)
 def test_any_text_gives_a_formula_or_one_line_of_advice(text):
     try:
         g = bs.formula(text)

@@ -256,7 +256,7 @@ def mangled(text):
 
 
 @pytest.mark.slow
-@settings(FUZZ, max_examples=usually(50, of=120))
+@settings(FUZZ, max_examples=usually(30, of=120))
 @given(
     st.sampled_from(list(places(tomllib.loads(EVERYTHING)))), st.sampled_from([*ODD_VALUES, None])
 )

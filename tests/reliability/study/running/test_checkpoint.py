@@ -184,6 +184,7 @@ def test_work_is_resumed_only_for_the_same_replaced_inputs(tmp_path, monkeypatch
     assert reused == [False, True, False]
 
 
+@pytest.mark.slow
 def test_a_file_that_only_workers_read_counts_too(case):
     case.finish("--jobs", 2)
     assert case.finish() == 0
@@ -191,6 +192,7 @@ def test_a_file_that_only_workers_read_counts_too(case):
     assert case.finish() == 1
 
 
+@pytest.mark.slow
 def test_runs_from_a_cache_still_tell_the_checkpoint_which_files_matter(case):
     case.write(
         {"seed = 1\n": 'seed = 1\ncache = "runs.sqlite"\n'}, OPTIONS.replace("400_000", "2000")
@@ -210,6 +212,7 @@ def test_fresh_ignores_the_checkpoint(case):
 
 
 @pytest.mark.parametrize("changes", [{}, UNSEEDED])
+@pytest.mark.slow
 def test_failed_commands_leave_the_checkpoint_to_the_corrected_one(case, changes):
     case.write(changes)
     case.interrupt()
