@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 import openturns as ot
 import pytest
-from exhaustive import EXHAUSTIVE, usually
+from exhaustive import usually
 from generated_problems import APPROXIMATIONS, METHODS
 from known_problems import N
 from scipy import special
@@ -205,8 +205,7 @@ def methods_for(features):
 def cases():
     for turn, pair in enumerate(PAIRS):
         methods = methods_for(pair)
-        every = pair <= CORE or EXHAUSTIVE
-        yield from ((pair, x) for x in (methods if every else [methods[turn % len(methods)]]))
+        yield from ((pair, x) for x in usually([methods[turn % len(methods)]], of=methods))
     for feature in sorted({*FEATURES} - CORE - COSTLY):
         yield from (({feature}, method) for method in methods_for({feature}))
 

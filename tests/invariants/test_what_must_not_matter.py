@@ -32,7 +32,11 @@ pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::betasurf.Bet
 SAME_STEPS = [*APPROXIMATIONS, "monte_carlo"]
 
 
-@pytest.fixture(params=METHODS)
+# These two take half of the time of all the methods together.
+SELDOM = usually(["subset_simulation", "lifetime_updated"], of=[])
+
+
+@pytest.fixture(params=[name for name in METHODS if name not in SELDOM])
 def method(request):
     return request.param
 

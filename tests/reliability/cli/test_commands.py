@@ -69,8 +69,12 @@ def test_a_blank_study_runs_and_its_report_is_rebuilt():
     assert ".html" in refusal(command("report", out, "--out", out / "result.nc"))
 
 
-# The checks run rc_beam whole, from the wheel.
-@pytest.mark.parametrize("name", sorted({*bundled_studies()} - usually({"rc_beam"}, of=set())))
+# The dearest studies have tables like the others', and their own tests of their numbers.
+DEAREST = {"rc_beam", "rc_beam_lifetime", "t_girder", "buried_arch_ageing", "truss_ageing"}
+DEAREST |= {"corroded_plate", "plate_least_thickness"}
+
+
+@pytest.mark.parametrize("name", sorted({*bundled_studies()} - usually(DEAREST, of=set())))
 @pytest.mark.slow
 def test_a_copy_of_a_bundled_study_runs_and_fits_a_screen(no_report, name):
     assert command("new", "mine", "--from", name).status == 0

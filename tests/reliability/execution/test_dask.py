@@ -9,6 +9,7 @@ import joblib
 import pytest
 import xarray as xr
 from dask_clusters import new_cluster
+from exhaustive import usually
 from study_files import command, refusal, wait_until, write_study
 
 import betasurf as bs
@@ -111,7 +112,7 @@ def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
-@pytest.mark.parametrize("method", generated_problems.METHODS)
+@pytest.mark.parametrize("method", usually(["sorm", "update"], of=generated_problems.METHODS))
 def test_every_method_gives_the_same_on_a_cluster(on_cluster, method):
     inputs = generated_problems.random_inputs(generated_problems.generator(method), times=[2])
     problem = bs.Problem(generated_problems.MODES, inputs, correlation={("web", "strength"): 0.3})

@@ -11,7 +11,7 @@ KNOWN = HARD | OTHERS
 SLOW = [name for name, known in KNOWN.items() if len(known.problem.inputs) >= 60]
 SLOW += ["jump (RP77)", "needle", "tube", "outside a sphere", "40 modes"]
 # Each of these has a like problem in many variables that always runs.
-SELDOM = usually(["60 with a hidden jump", "100 exponentials"], of=[])
+SELDOM = usually(["60 with a hidden jump", "100 exponentials", "100 concave"], of=[])
 
 
 @pytest.mark.parametrize(

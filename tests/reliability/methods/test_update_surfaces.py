@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from exhaustive import usually
 from known_problems import N
 from scipy import special, stats
 
@@ -67,7 +68,7 @@ def test_intervals_hold_where_the_posterior_is_skewed_or_has_a_far_tail():
         (lambda a, b: a + b + 0.05 * a**2, 0.5, 0.4, straight),
         (lambda a, b: np.maximum(a, -2.5) + 0 * b, 0.0, 0.4, lambda a, b, x: x + a + 0 * b),
     ]
-    for case in cases:
+    for case in usually(cases[:1], of=cases):
         pf = by_quadrature(*case)
         results = [updated(*case, seed=seed) for seed in range(20)]
         assert np.mean([(r.pf_low <= pf) & (pf <= r.pf_high) for r in results]) > 0.92

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from exhaustive import usually
 from known_problems import U
 from scipy import special
 
@@ -44,9 +45,9 @@ def test_units_change_nothing(sampler, kind, betas, exact):
     ("second", "exact"),
     [
         (lambda a, b: np.exp(3 * 4.0) - np.exp(3 * b), special.ndtr(-4) + special.ndtr(-4.5)),
-        (lambda a, b: 1e3 * (4.5 - a), special.ndtr(-4.5)),
+        # The same failures twice.
+        *usually([], of=[(lambda a, b: 1e3 * (4.5 - a), special.ndtr(-4.5))]),
     ],
-    ids=["flat until it fails", "the same failures twice"],
 )
 def test_subset_simulation_counts_every_mode_of_a_series_once(second, exact):
     problem = system(lambda a: 4.5 - a, second, "series")
