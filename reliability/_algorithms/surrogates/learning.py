@@ -70,7 +70,8 @@ class Learning:
                 continue
             everywhere = [watched.everywhere(self.runs) for watched in self._entries]
             before = sum(len(watched.cells) for watched in self._entries)
-            if self.runs < self._most:
+            # Where runs no longer help the watched cells, they would not help further ones.
+            if self.runs < self._most and all(w.excess.max() <= 1 for w in self._entries):
                 for watched, estimates in zip(self._entries, everywhere, strict=True):
                     watched.follow(estimates, _MORE_CELLS)
             if before == sum(len(watched.cells) for watched in self._entries):
