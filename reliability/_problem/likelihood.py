@@ -53,13 +53,17 @@ class Observed:
 
     def quantity(self, u: Array, on_nan: OnNan) -> Array:
         """The value of the one function, in the one cell."""
+        return np.asarray(self.in_each_cell(u, on_nan)[0])
+
+    def in_each_cell(self, u: Array, on_nan: OnNan) -> Array:
+        """The values of the one function, as (cells, points)."""
         (mode,), values = self.space.modes, self.inputs(u)
         value, *more = mode.outputs(values, trial=on_nan == "keep")
         if more:
             raise ModelError(f"{mode.label} returned a pair. It must return one value per point.")
         if on_nan != "keep":
             refuse_nan(mode, value, values)
-        return np.asarray(np.broadcast_to(value, (1, u.shape[1]))[0])
+        return np.broadcast_to(value, (self.space.size, u.shape[1]))
 
 
 @dataclass(frozen=True)

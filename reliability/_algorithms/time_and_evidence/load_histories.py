@@ -86,14 +86,22 @@ def sample_histories(plan: HistoryPlan, likelihood: JointLikelihood | None, spac
     }
 
 
+def sampler_and_round(
+    space: Space, timeline: Timeline, proposal: Proposal
+) -> tuple[HistorySampler, int]:
+    """The sampler for these loads, and how many histories to draw from it at once."""
+    sampler = (ProcessSampler if timeline.paths else HistorySampler)(space, timeline, proposal)
+    each = max(_ROUND_VALUES // max(space.size, sampler.width // 4, 16) // GROUPS, 1) * GROUPS
+    return sampler, each
+
+
 def _run(
     plan: HistoryPlan, space: Space, proposal: Proposal, known: Known, *stage: int
 ) -> tuple[Tally, int]:
     """The sums, and how many histories are in them. Each stage has streams of its own."""
     timeline = plan.timeline
     tally, done, check = Tally(space, timeline, plan.on_nan), 0, _LEAST_BEFORE_STOPPING
-    sampler = (ProcessSampler if timeline.paths else HistorySampler)(space, timeline, proposal)
-    each = max(_ROUND_VALUES // max(space.size, sampler.width // 4, 16) // GROUPS, 1) * GROUPS
+    sampler, each = sampler_and_round(space, timeline, proposal)
     for index, start in enumerate(range(0, plan.samples, each)):
         rng = stream(plan.seed, Purpose.LIFETIME, index, *stage)
         size = min(each, plan.samples - start)
@@ -197,12 +205,9 @@ def first_proposal(
 
 def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields:
     timeline, shown = plan.timeline, plan.timeline.shown
-    whole = tally.sums.sum(axis=-1, keepdims=True)
-    # The estimate comes first along the last axis, and then those that leave out one group each.
-    first, outlasting, failing, safe = np.concatenate([whole, (whole - tally.sums).clip(min=0)], -1)
+    first, outlasting, failing, safe = with_groups_left_out(tally.sums)
+    rates = failure_rates(first, outlasting)
     with np.errstate(divide="ignore", invalid="ignore"):
-        # −ln(1 − hazard), capped where no sample is left so that differences stay finite.
-        rates = np.nan_to_num(np.log1p(first / outlasting), nan=np.inf, posinf=np.inf).clip(max=1e3)
         annual = np.nan_to_num(failing / (failing + safe))[:, shown]
     cumulative = cumulative_rates(rates, space.system, timeline.survived)[:, shown]
     rates[-1, : timeline.survived] = 0
@@ -238,6 +243,19 @@ def _summary(plan: HistoryPlan, space: Space, tally: Tally, done: int) -> Fields
         "hazard": np.where(nobody_left, np.nan, fields["hazard"]),
         "hazard_peak": np.maximum.reduceat(hazards[..., 0], own, axis=1),
     }
+
+
+def with_groups_left_out(sums: Array) -> Array:
+    """The total along the last axis, and then the totals without each group, for the jackknife."""
+    whole = sums.sum(axis=-1, keepdims=True)
+    return np.concatenate([whole, (whole - sums).clip(min=0)], axis=-1)
+
+
+def failure_rates(first: Array, outlasting: Array) -> Array:
+    """−ln(1 − hazard), capped where no sample is left so that differences stay finite."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates: Array = np.log1p(first / outlasting)
+    return np.nan_to_num(rates, nan=np.inf, posinf=np.inf).clip(max=1e3)
 
 
 def cumulative_rates(rates: Array, system: System | None, survived: int) -> Array:

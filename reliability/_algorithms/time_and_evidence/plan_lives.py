@@ -14,10 +14,8 @@ from ..._problem.space import Space
 from ..._types import Array, Indices
 from .first_failures import GROUPS, Tally
 from .history_proposal import Proposal
-from .history_sampling import HistorySampler
-from .load_histories import _ROUND_VALUES, HistoryPlan, draw
+from .load_histories import HistoryPlan, draw, sampler_and_round
 from .plan_proposal import Known
-from .process_sampling import ProcessSampler
 
 
 class Lives(Tally):
@@ -36,9 +34,7 @@ class Lives(Tally):
 
     def extend(self, proposal: Proposal, stage: int, samples: int, most_bytes: float) -> None:
         """Draw until there are so many samples, or they fill so much memory."""
-        space, timeline = self._space, self._timeline
-        sampler = (ProcessSampler if timeline.paths else HistorySampler)(space, timeline, proposal)
-        each = max(_ROUND_VALUES // max(space.size, sampler.width // 4, 16) // GROUPS, 1) * GROUPS
+        sampler, each = sampler_and_round(self._space, self._timeline, proposal)
         while self.count < samples and self.stored_bytes < most_bytes:
             rng = stream(self._seed, Purpose.LIFETIME, stage, self.count)
             size = min(each, samples - self.count)

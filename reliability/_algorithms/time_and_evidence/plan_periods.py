@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._problem.systems import System, is_redundant
 from ..._types import Array, Fields, Indices
-from .load_histories import cumulative_rates, with_interval
+from .load_histories import cumulative_rates, failure_rates, with_groups_left_out, with_interval
 from .timeline import Timeline
 
 _ROUNDING = 1e-9
@@ -62,11 +62,7 @@ class Periods:
 
         `first` and `outlasting` are as from `Lives.weighed`, and `bound` could have gone unseen.
         """
-        first, outlasting = map(with_groups_left_out, (first, outlasting))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            rates = np.log1p(first / outlasting)
-        # −ln(1 − hazard), capped where no sample is left so that differences stay finite.
-        rates = np.nan_to_num(rates, nan=np.inf, posinf=np.inf).clip(max=1e3)
+        rates = failure_rates(with_groups_left_out(first), with_groups_left_out(outlasting))
         pf = cumulative_rates(rates, system, survived)[:, self.ends]
         if (windows := self.openings >= 0).any():
             whole, part = np.divmod(self.openings[windows], 1)
@@ -90,9 +86,3 @@ class Periods:
     def _worst(self, pf: Array) -> Indices:
         order = np.lexsort((-pf, self.owners))
         return order[np.searchsorted(self.owners, np.arange(self.owners[-1] + 1))]
-
-
-def with_groups_left_out(sums: Array) -> Array:
-    """The total along the last axis, and then the totals without each group, for the jackknife."""
-    whole = sums.sum(axis=-1, keepdims=True)
-    return np.concatenate([whole, (whole - sums).clip(min=0)], axis=-1)

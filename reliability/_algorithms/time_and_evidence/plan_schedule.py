@@ -5,13 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._errors import ModelError
 from ..._problem.detection import DetectionCurve
 from ..._problem.likelihood import Observed
 from ..._problem.space import OnNan
 from ..._problem.systems import System
 from ..._types import Array, Fields, Mask
-from ..._user_model.checks import refuse_nan
 from ..sampling.confidence_intervals import unseen_bound
 from .history_sampling import CRUDE_SHARE
 from .plan_lives import Lives
@@ -58,13 +56,7 @@ class Detector:
 
     def _sizes(self, u: Array, positions: Sequence[int], on_nan: OnNan) -> Array:
         here = Observed(self.quantity.space.take(np.array(positions)), self.quantity.known)
-        (mode,), values = here.space.modes, here.inputs(u[self.variables].astype(float))
-        sizes, *more = mode.outputs(values, trial=on_nan == "keep")
-        if more:
-            raise ModelError(f"{mode.label} returned a pair. It must return one value per point.")
-        if on_nan != "keep":
-            refuse_nan(mode, sizes, values)
-        return np.broadcast_to(sizes, (len(positions), u.shape[1]))
+        return here.in_each_cell(u[self.variables].astype(float), on_nan)
 
 
 @dataclass(frozen=True)
