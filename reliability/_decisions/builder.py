@@ -16,6 +16,7 @@ import xarray as xr
 
 from .._errors import BetasurfError, BetasurfWarning, InputError, ModelError
 from .._inputs.parameters import sampled_parameters
+from .._problem.model_checks import spread_out
 from .._problem.problem import Problem
 from .._problem.space import Space
 from .._types import Array, Indices
@@ -188,7 +189,7 @@ def quietly(doubts: list[str] | None = None) -> Iterator[None]:
 
 def scattered_points(dimension: int, count: int) -> Array:
     """The origin of standard normal space, and points in no order up to 3 from it on each axis."""
-    u = 3 * np.sin(np.arange(1.0, dimension * count + 1) ** 2).reshape(dimension, count)
+    u = spread_out(dimension, count)
     u[:, 0] = 0
     return u
 

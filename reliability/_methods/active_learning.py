@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._errors import BetasurfWarning, InputError, check_choice
+from .._errors import BetasurfWarning, InputError
 from .._execution.pool import open_pool
 from .._execution.progress import ProgressBar
 from .._execution.streams import settle_seed
 from .._problem.problem import Problem
 from .._results.build import add_warnings, build_result
-from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, prepare, whole_number
+from .options import SAMPLING_NAMES, ErrorPolicy, NanPolicy, policy_options, prepare, whole_number
 
 # Fitting takes the cube of the runs.
 _MOST_RUNS = 5000
@@ -69,14 +69,12 @@ def active_learning(
     # scikit-learn takes a second to import.
     from .._algorithms.surrogates.learning import Learning, functions_of
 
-    check_choice("on_nan", on_nan, ["raise", "fail"])
-    check_choice("on_error", on_error, ["raise", "fail"])
+    policies = policy_options(on_nan, on_error)
     options: dict[str, Any] = {
         "max_runs": whole_number("max_runs", max_runs, _LEAST_RUNS_OF_A_FUNCTION, _MOST_RUNS),
         "tolerance": _checked_tolerance(tolerance),
         "batch": None if batch is None else whole_number("batch", batch, 1, _MOST_RUNS),
-        "on_nan": on_nan,
-    } | ({"on_error": on_error} if on_error == "fail" else {})
+    } | policies
     seed = settle_seed(seed_for_cache(problem, seed))
     # If it always raises, the checks of batches tell whether it only lacks vectorized=False.
     raises = isinstance(problem, Problem) and bool(problem._first_calls.raised)

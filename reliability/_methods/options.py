@@ -58,6 +58,13 @@ def fraction(name: str, value: Any) -> float:
     return float(value)
 
 
+def policy_options(on_nan: Any, on_error: Any) -> dict[str, Any]:
+    """What becomes of a point without a value of g, as a result records it."""
+    check_choice("on_nan", on_nan, ["raise", "fail"])
+    check_choice("on_error", on_error, ["raise", "fail"])
+    return {"on_nan": on_nan} | ({"on_error": on_error} if on_error == "fail" else {})
+
+
 def sampling_options(
     samples: Any,
     target_cov: Any,
@@ -69,12 +76,10 @@ def sampling_options(
     least: int = 1,
 ) -> dict[str, Any]:
     """The options that samplers share. Without `samples`, a target gets the larger `budget`."""
-    check_choice("on_nan", on_nan, ["raise", "fail"])
-    check_choice("on_error", on_error, ["raise", "fail"])
+    policies = policy_options(on_nan, on_error)
     if samples is None:
         samples = default if target_cov is None else budget
     return {
         "samples": whole_number("samples", samples, least),
         "target_cov": None if target_cov is None else fraction("target_cov", target_cov),
-        "on_nan": on_nan,
-    } | ({"on_error": on_error} if on_error == "fail" else {})
+    } | policies

@@ -36,7 +36,7 @@ def refuse_mixed_points(space: Space) -> None:
         # Cells share their draws, which would hide a maximum or a sort along an axis.
         cells = _unlike_cells(space)
         shared = space.take(cells).physical(near)
-        apart = space.take(cells).physical(_spread_out(space.dimension, len(cells), _POINTS))
+        apart = space.take(cells).physical(spread_out(space.dimension, len(cells), _POINTS))
         values = {name: x if shared[name].ndim > 1 else _first_row(x) for name, x in apart.items()}
         for mode in modes:
             if swept := _swept_arguments(space, mode):
@@ -51,7 +51,7 @@ def _check(mode: LimitState, values: Values, refuse: Callable[[LimitState, Value
 def trial_values(space: Space) -> Iterator[Values]:
     """The median of the first cell, and then points scattered over the grid."""
     cells = np.linspace(0, space.size - 1, _POINTS).astype(int)
-    points = np.hstack([np.zeros((space.dimension, 1)), _spread_out(space.dimension, _POINTS - 1)])
+    points = np.hstack([np.zeros((space.dimension, 1)), spread_out(space.dimension, _POINTS - 1)])
     for cell, u in zip(cells, points.T, strict=True):
         yield space.take(np.array([cell])).physical(u[:, None])
 
@@ -78,7 +78,7 @@ def refuse_always_raising(space: Space, labels: Collection[str]) -> None:
 def broadcasts_fields(space: Space, mode: LimitState) -> bool:
     """Whether g is the same when its fields have several axes behind their points."""
     assert mode.composed
-    values = space.take(np.array([0])).physical(_spread_out(space.dimension, 6) / 3)
+    values = space.take(np.array([0])).physical(spread_out(space.dimension, 6) / 3)
     terms = {name for field in mode.composed.fields for name in field.needs}
     rows = {name: np.broadcast_to(x, (1, 6))[0] for name, x in values.items()}
     for shape, shared in (((2, 3), False), ((2, 1, 3), False), ((2, 3), True)):
@@ -113,7 +113,7 @@ def _near_the_median(dimension: int) -> Array:
     return 0.3 * np.sin(np.arange(1, 2 * dimension + 1)).reshape(-1, 2)
 
 
-def _spread_out(*shape: int) -> Array:
+def spread_out(*shape: int) -> Array:
     """Standard normal values in no order, far enough out to reach g's other branches."""
     return 3 * np.sin(np.arange(1.0, np.prod(shape) + 1) ** 2).reshape(shape)
 

@@ -7,8 +7,17 @@ import xarray as xr
 
 from ..._results.access import labels
 from ..tables import TextTable
-from ..wording import MARK, by_method, show_beta, show_count, show_label
-from .phrases import cell_table, counted, listed, sentences, show_amount, show_design, span
+from ..wording import MARK, by_method, show_beta, show_count
+from .phrases import (
+    at_fixed,
+    cell_table,
+    counted,
+    listed,
+    sentences,
+    show_amount,
+    show_design,
+    span,
+)
 
 # A β that prints as the target is not below it.
 _ROUNDING = 0.005
@@ -24,16 +33,13 @@ def sentence(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> st
     names, weighted = labels(found, "parameter"), found["weight"] > 0
     factors = show_design(result, {x: found["optimum"].sel(parameter=x).values for x in names})
     apart = [str(dim) for dim in found["optimum"].dims if dim != "parameter"]
-    fixed = [
-        f"{dim} = {show_label(x)}" for dim, x in asked["at"].items() if not isinstance(x, list)
-    ]
     after, before = (span(found[x].where(weighted), show_beta) for x in ("beta", "beta_before"))
     below = int((weighted & (found["beta"] < found["beta_target"] - _ROUNDING)).sum())
     counts = " with a weight" * (not weighted.all() and "mode" not in found.dims)
     doubts = counted(found["status"].where(weighted, "ok"))
     return sentences(
         "β comes closest to the target"
-        + f" at {listed(fixed)}" * bool(fixed)
+        + at_fixed(asked["at"])
         + f" with {factors}"
         + f", depending on {listed(apart)}" * bool(apart)
         + ".",

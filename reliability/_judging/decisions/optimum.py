@@ -8,8 +8,9 @@ import xarray as xr
 
 from ..._results.access import labels, stored
 from ..tables import TextTable
-from ..wording import MARK, by_method, show_beta, show_label
+from ..wording import MARK, by_method, show_beta
 from .phrases import (
+    at_fixed,
     cell_table,
     counted,
     listed,
@@ -103,10 +104,7 @@ def _scope(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> str:
     scope = f" (β ≥ {span(targets)})" * is_own
     if "mode" in found.dims:
         scope += " as a system" if _holds_system(found) else " in every mode"
-    fixed = [
-        f"{dim} = {show_label(x)}" for dim, x in asked["at"].items() if not isinstance(x, list)
-    ]
-    return scope + f" at {listed(fixed)}" * bool(fixed)
+    return scope + at_fixed(asked["at"])
 
 
 def _system_doubt(found: xr.Dataset, safe: xr.DataArray) -> str:

@@ -49,6 +49,12 @@ def show_design(result: xr.Dataset, values: Mapping[str, Any]) -> str:
     return listed(f"{n} = {span(x)} {units_of(result, n)}".strip() for n, x in values.items())
 
 
+def at_fixed(at: Mapping[str, Any]) -> str:
+    """To follow a statement that holds at one value of some axes."""
+    fixed = [f"{dim} = {show_label(x)}" for dim, x in at.items() if not isinstance(x, list)]
+    return f" at {listed(fixed)}" * bool(fixed)
+
+
 def counted(statuses: Any, usual: Sequence[str] = ("ok",)) -> str:
     """The other statuses with their numbers, as in "3 target_missed and 1 not_converged"."""
     counts = Counter(_GLOSSES.get(x, x) for x in np.ravel(statuses).tolist() if x not in usual)
