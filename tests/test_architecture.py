@@ -94,7 +94,7 @@ def test_scripts_use_only_the_public_names():
 
 
 def test_every_public_name_is_documented():
-    manual = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
+    manual = "".join(path.read_text("utf-8") for path in (ROOT / "docs").rglob("*.md"))
     for name in set(bs.__all__) - {"__version__"}:
         assert getattr(bs, name).__doc__, name
         assert name in manual, name

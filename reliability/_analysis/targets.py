@@ -142,7 +142,7 @@ def target_beta(
     slides "Reliability differentiation: target reliabilities",
     http://www.hezhiquan.com/docs/view/8fad0b7d84794065abeeaf56822618ec_3.html, and agree with an
     unattributed public transcription of the standard's tables. Those of Annex C rest on that
-    transcription alone. docs/typical.md names the other sources.
+    transcription alone. docs/reference/typical.md names the other sources.
 
     Examples
     --------

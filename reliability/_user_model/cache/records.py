@@ -1,4 +1,4 @@
-"""Points and what a function returned at them, as bytes. docs/run-cache.md gives the format."""
+"""Points and a function's values there, as bytes. docs/how-to/run-cache.md gives the format."""
 
 import hashlib
 import json

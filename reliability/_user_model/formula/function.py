@@ -112,7 +112,7 @@ def formula(text: str) -> Formula:
     """A limit state or a derived quantity, from text.
 
     The text may hold numbers, names, ``+ - * /``, ``^`` or ``**``, comparisons, ``pi`` and the
-    functions that docs/formulas.md lists. It is parsed, and nothing else in it can run.
+    functions that docs/reference/formulas.md lists. It is parsed, and nothing else in it can run.
     ``"R, S"`` is a pair (resistance, load).
 
     Examples

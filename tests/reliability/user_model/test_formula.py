@@ -55,7 +55,7 @@ def test_each_function_agrees_with_the_standard_library(name):
 
 
 def test_the_manual_lists_every_function():
-    page = (Path(__file__).parents[3] / "docs" / "formulas.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/formulas.md").read_text("utf-8")
     assert set(NAMES) <= set(re.findall(r"`(\w+|√)[`(]", page))
 
 

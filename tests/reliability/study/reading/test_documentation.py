@@ -12,7 +12,10 @@ from betasurf._study.reading.parsing import options_schema
 from betasurf._study.reading.schema import Section
 
 DOCS = Path(__file__).parents[4] / "docs"
-PAGE, TUTORIAL = ((DOCS / name).read_text("utf-8") for name in ("study-file.md", "tutorial.md"))
+PAGE, TUTORIAL = (
+    (DOCS / name).read_text("utf-8")
+    for name in ("reference/study-file.md", "tutorials/sign-post.md")
+)
 STUDIES = [block for block in re.findall(r"(?s)```toml\n(.*?)```", PAGE) if "[inputs" in block]
 FILES = [
     *re.findall(r"(?s)```python\n# file: (\S+)\n(.*?)```", PAGE),
