@@ -12,11 +12,20 @@ _OF_ANY_RESULT = {
     *("pf", "beta", "status", "calls", "cov", "route", "nan_count", "alpha", "hazard"),
     *("importance", "characteristic", "partial_factor", "service_life", "remaining_life"),
     *("design", "design_point", "design_beta", "design_status", "evidence_p_value"),
-    *("beta_cumulative", "beta_yearly", "error_count", "partial_factor_role"),
-    *("cumulative_probability", "log_evidence"),
 }
-_RESULT_PREFIXES = ("pf_", "hazard_", "dbeta_", "beta_annual", "beta_prior", "status_prior")
-_OF_UPDATE = {f"{a}_{b}" for a in ("prior", "posterior") for b in ("mean", "std", "quantile")}
+_RESULT_PREFIXES = ("pf_", "dbeta_", "beta_annual", "beta_prior", "status_prior")
+# Release 0.1.0 let a column have these names, so they cannot be refused.
+_LOOKED_FOR_IN_ANY = {"beta_cumulative", "error_count", "partial_factor_role"}
+_OF_LIFETIME = {"beta_yearly", "hazard_low", "hazard_high", "hazard_peak"}
+_OF_METHODS = {
+    "lifetime": _OF_LIFETIME,
+    "lifetime_updated": _OF_LIFETIME,
+    "line_sampling": {"irregular_lines"},
+    "update": {
+        *("cumulative_probability", "log_evidence"),
+        *(f"{a}_{b}" for a in ("prior", "posterior") for b in ("mean", "std", "quantile")),
+    },
+}
 
 
 def check_axis_name(name: str) -> None:
@@ -30,8 +39,14 @@ def check_axis_name(name: str) -> None:
 def check_column_name(name: str, dims: Collection[str]) -> None:
     """As `check_axis_name`, for a column that is to stand beside the results."""
     check_axis_name(name)
-    if name in dims or name in _OF_ANY_RESULT | _OF_UPDATE or name.startswith(_RESULT_PREFIXES):
+    if name in dims or name in _OF_ANY_RESULT or name.startswith(_RESULT_PREFIXES):
         raise _taken(name)
+
+
+def column_in_result(name: str, methods: Collection[str]) -> str:
+    """The column's own name, unless one of the result's variables needs it."""
+    taken = _LOOKED_FOR_IN_ANY.union(*(_OF_METHODS.get(method, ()) for method in methods))
+    return f"input_{name}" if name in taken else name
 
 
 def _taken(name: str) -> InputError:

@@ -17,7 +17,7 @@ from ..._results.build import refuse_reserved_axes
 from ..._status import holding_warnings
 from ..reading import schema
 from ..reading.parsing import parse
-from ..reading.reserved_names import check_column_name
+from ..reading.reserved_names import check_column_name, column_in_result
 from ..reading.study import Study
 from .analyses import Variables
 
@@ -35,7 +35,7 @@ def table_columns(study: Study) -> Variables:
     # A caller's inputs may have replaced a column, or the whole table.
     rows = study.problem._grid.coords
     return {
-        name: x
+        column_in_result(name, study.plan): x
         for name, x in columns.items()
         if name not in study.replaced and np.array_equal(x[x.dims[0]], rows.get(str(x.dims[0]), ()))
     }
@@ -52,6 +52,8 @@ def result_analyses(study: Study, columns: Variables) -> list[Callable[[xr.Datas
         if data is None:
             continue
         spec: Any = parse(model, data, study.document, key)
+        if by := getattr(spec, "by", None):
+            spec = spec.model_copy(update={"by": column_in_result(by, study.plan)})
         with study.document.at(key, "over"):
             check_choice("axis", spec.over, grid.dims)
         with study.document.at(key):

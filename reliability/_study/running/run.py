@@ -25,6 +25,7 @@ from ..._results.access import stored
 from ..._status import warn_of_status
 from ..reading.catalogue import find_study
 from ..reading.document import Document
+from ..reading.reserved_names import column_in_result
 from ..reading.study import Study
 from ..reading.warning_notes import noting_warnings
 from .analyses import Variables, problem_analyses
@@ -168,6 +169,7 @@ def _described(
     cited = stored(result, "basis", {})
     priced = {n: x for n, x in study.inputs.every.items() if n in study.inputs.of_costs}
     constants = [name for name, x in priced.items() if isinstance(x, Parameter)]
+    shown = [column_in_result(name, study.plan) for name in study.sweeps.shown]
     lists = {
         "inputs": stored(result, "inputs", {}) | input_texts(priced, constants),
         "input_units": stored(result, "input_units", {}) | study.units,
@@ -177,7 +179,7 @@ def _described(
             for name, stated in study.inputs.basis.items()
         },
         "fits": study.inputs.fits,
-        "shown_columns": [name for name in study.sweeps.shown if name in columns],
+        "shown_columns": [name for name in shown if name in columns],
     }
     result.attrs |= {name: json.dumps(value, ensure_ascii=False) for name, value in lists.items()}
     result.attrs |= {"title": study.title, "study": _study_text(study)}
