@@ -5,7 +5,7 @@ import xarray as xr
 from .._judging.decisions.parts import parts_of
 from .._judging.decisions.summary import decision_table, with_decisions
 from .._judging.tables import TextTable, design_table, life_table, main_table
-from .._judging.verdict import verdict
+from .._judging.verdict import cells_sentence, verdict
 from .._judging.wording import MARK
 from .terminal import say, show_table
 
@@ -20,8 +20,8 @@ def show_result(result: xr.Dataset) -> None:
     judged = with_decisions(verdict(result), result)
     say(result.attrs["title"], "bold")
     say(judged.headline, _STYLES.get(judged.outcome, ""))
-    if judged.period.sentence:
-        say(judged.period.sentence)
+    if context := f"{cells_sentence(result)} {judged.period.sentence}".strip():
+        say(context)
     for heading, text in judged.facts:
         say(f"{heading}: {text}")
     decided = (decision_table(name, x, result, _MOST_CELLS) for name, x in parts_of(result).items())
@@ -35,4 +35,4 @@ def show_result(result: xr.Dataset) -> None:
         say()
         show_table(table)
     marked = any(text.endswith(MARK) for table in tables for row in table.rows for text in row)
-    say(f"{MARK} not ok; summary.csv gives the status" if marked else "")
+    say(f"{MARK} The status of this value is not ok. The report says why." if marked else "")

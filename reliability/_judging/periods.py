@@ -50,8 +50,8 @@ def period(result: xr.Dataset, method: str, target: float | None) -> Period:
         return _period_at_a_time(result, method, loads, target)
     found = _period_up_to_a_time(result, method, loads, target)
     steps = (
-        f"'{name}' holds each value for {step:g} along {loads.over}, so it must be stated as its "
-        "maximum over that time."
+        f"'{name}' takes a new value at steps of {step:g} in {loads.over}, so it must be stated as "
+        "its maximum over one step."
         for name, step in loads.process_steps.items()
     )
     return replace(found, sentence=" ".join([found.sentence, *steps]))
@@ -70,23 +70,24 @@ def _period_up_to_a_time(
     result: xr.Dataset, method: str, loads: Loading, target: float | None
 ) -> Period:
     years, start = years_of(target), _start_text(result, method, loads)
-    whole = f"the cumulative β, of failure up to each {loads.over}{start}"
+    whole = f"the cumulative β, which covers failure at any point up to each {loads.over}{start}"
     if target is None:
         return Period("cumulative", f"The results are {whole}.")
     if years is None:
-        return Period("cumulative", f"{_no_period(result)}, so it is held against {whole}.")
+        return Period("cumulative", f"{_no_period(result)}, so it is compared with {whole}.")
     stated = f"The target is for {show_years(years)}"
     if not loads.renewed:
-        return Period("cumulative", f"{stated}, and is held against {whole}. {_maxima(years)}")
+        return Period("cumulative", f"{stated}. It is compared with {whole}. {_maxima(years)}")
     if loads.year is None or loads.over not in result.coords:
         doubt = (
-            f"{stated}, which cannot be measured along '{loads.over}'. It is held against the "
-            "cumulative β, which errs on the safe side. Keep that axis, in units such as years."
+            f"{stated}, but the result has no axis '{loads.over}' in units of time. So the target "
+            "is compared with the cumulative β, which errs on the safe side. Keep that axis in the "
+            "result, and give it units such as years."
         )
         return Period("cumulative", doubt, doubt=doubt)
     span, times = years * loads.year, np.array(labels(result, loads.over), dtype=float)
     if (times - span <= loads.since + ROUNDING * span).all():
-        sentence = f"{stated}, and is held against {whole}."
+        sentence = f"{stated}. It is compared with {whole}."
         if (reach := times.max() - loads.since) < span * (1 - ROUNDING):
             sentence += (
                 f" The axis covers only {show_years(reach / loads.year)} of that period, so it "
@@ -95,18 +96,19 @@ def _period_up_to_a_time(
         return Period("cumulative", sentence)
     name = "annual" if years == 1 else f"{years:g}-year"
     sentence = (
-        f"{stated}, and is held against the {name} β: failure in the "
+        f"{stated}. It is compared with the {name} β, which covers failure in the "
         f"{'year' if years == 1 else show_years(years)} up to each {loads.over}, given survival "
-        f"until then{start}."
+        f"before that{start}."
     )
     doubt = ""
     if not is_recorded(result, loads, span):
         doubt = (
-            f"Some periods of {show_years(years)} begin between the values of '{loads.over}', "
-            "where p_f is interpolated. Use a finer axis, with the loads' durations in renewed."
+            f"Some periods of {show_years(years)} begin between two values of '{loads.over}', so "
+            "p_f is interpolated there. Use a finer axis, and say in renewed how long each load's "
+            "value lasts."
         )
     elif _spans_several(result, loads, span):
-        sentence += " Each value of the axis stands for the worst year since the one before."
+        sentence += " Each result is for the worst year since the previous value of the axis."
     return Period(name, f"{sentence} {doubt}".strip(), span, doubt=doubt)
 
 
@@ -117,38 +119,39 @@ def _period_at_a_time(
     if target is None:
         return Period("", "")
     if isinstance(target, DurabilityTarget) and not renewed:
-        return Period("", "The target is for the start of corrosion, within any design life.")
+        return Period("", "The target is for the start of corrosion, whatever the design life.")
     # That release let evidence replace the cumulative β by this one, against the same target.
     evidence = " ".join(options_of(result, "update").get("evidence", []))
     survived = "renewed each step" in evidence and "nothing renewed" not in evidence
     if _lacks_periods(result) and years is None and method == "update" and (renewed or survived):
         doubt = (
-            f"{_no_period(result)}. Its loads are renewed, and β is only that at each time, so it "
-            "cannot show that the target is met. Run it again."
+            f"{_no_period(result)}. Its β covers failure at one time only, although the loads are "
+            "renewed, so it cannot show that the target is met. Run the study again."
         )
         return Period("", doubt, covered=False, doubt=doubt)
     if years is None:
         known = "".join(
-            f" '{name}' is " + (f"that of {show_years(least)}." if least else "no maximum.")
+            f" '{name}' is "
+            + (f"the maximum over {show_years(least)}." if least else "not a maximum.")
             for name, (least, greatest, _) in stored(result, "load_periods", {}).items()
             if least == greatest
         )
-        advice = "The loads must be maxima over the one it is for."
+        advice = "Each load must be stated as its maximum over the period that you mean."
         return Period("", f"{_no_period(result)}. {advice}{known}")
     stated = f"The target is for {show_years(years)}"
     if loads is None or not renewed:
         return Period("", f"{stated}. {_maxima(years)}")
     if loads.year is not None and years * loads.year <= loads.step * (1 + ROUNDING):
-        return Period("", f"{stated}, and is held against β at each {loads.over}.")
+        return Period("", f"{stated}. It is compared with β at each {loads.over}.")
     doubt = (
-        f"{stated}, but this β is for one value of each renewed load, so it cannot show that the "
-        "target is met. Use lifetime, which takes evidence too."
+        f"{stated}, but the loads take several values in that time and this β covers only one. So "
+        "it cannot show that the target is met. Use the method lifetime, which also takes evidence."
     )
     return Period("", doubt, covered=False, doubt=doubt)
 
 
 def _maxima(years: float) -> str:
-    return f"No load is renewed, so each must be stated as its maximum over {show_years(years)}."
+    return f"Each load must be stated as its maximum over {show_years(years)}, as none is renewed."
 
 
 def _lacks_periods(result: xr.Dataset) -> bool:

@@ -127,7 +127,7 @@ def _by_mode(result: xr.Dataset, verdict: Verdict, rows: str, across: list[str])
         body.append(row)
     caption = _beta_by(verdict)
     return TextTable(
-        caption + "".join(f", for each {show_axis(own, d)}" for d in across), headings, body
+        caption + "".join(f". Columns: {show_axis(own, d)}" for d in across), headings, body
     )
 
 
@@ -201,7 +201,7 @@ def _crossed(
         [*map(show_label, row.values()), *(text(source.sel(row | column)) for column in columns)]
         for row in _places(source, rows)
     ]
-    caption += "".join(f", across {show_axis(source, dim)}" for dim in across)
+    caption += "".join(f". Columns: {show_axis(source, dim)}" for dim in across)
     return TextTable(caption, headings, body, len(rows))
 
 

@@ -1,6 +1,7 @@
 """What a result says against its target, in the few facts that a reader needs first."""
 
 from dataclasses import dataclass
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from .wording import (
     show_label,
     show_life,
     show_pf,
+    show_status,
     with_units,
 )
 
@@ -28,6 +30,10 @@ Fact = tuple[str, str]
 
 _MOST_NAMED = 3
 _HUGE = 1e300
+_DOUBTFUL_CHOICES = {
+    "not_monotonic": "not every larger or later value meets the target",
+    "uncertain": "the choice rests on a result that is not ok",
+}
 
 
 @dataclass(frozen=True)
@@ -141,19 +147,44 @@ def verdict(result: xr.Dataset) -> Verdict:
         facts = [("Worst mode" + " and cell" * bool(cell), _worst_text(entries, method))]
     if system:
         modes = result["beta"].sel(cell | {"method": method}).drop_sel(mode="system")
-        facts += _governing(modes, result.attrs.get("system", "series"))
+        facts += _governing(modes, result.attrs.get("system", "series"), bool(cell))
     facts += _life_facts(judged) + _design_facts(judged) + _cautions(judged, target)
-    outcome, headline = _headline(judged, target, by_method(method))
+    outcome, headline = _headline(judged, target, by_method(method).replace("by", "according to"))
     if target is not None and is_approximation(method):
-        headline += " This approximation was not checked by sampling; add the method estimate."
+        headline += ' This is an approximation. To check it by sampling, add the method "estimate".'
     mode = "system" if system else place.get("mode")
     return Verdict(outcome, headline, method, mode, cell, facts, judged_period)
 
 
-def _among(count: int, total: int) -> str:
+def cells_sentence(result: xr.Dataset) -> str:
+    """What the verdict counts, for a reader who has not met the word "cell"."""
+    sizes = {dim: result.sizes[dim] for dim in grid_dims(result) if result.sizes[dim] > 1}
+    if not sizes:
+        return ""
+    (*others, last), cells = sizes, prod(sizes.values())
+    shape = " × ".join(f"{size:,}" for size in sizes.values())
+    each = (
+        f"combination of {', '.join(others)} and {last} ({shape})" if others else f"value of {last}"
+    )
+    text = f"There are {cells:,} cells, one for each {each}."
+    if "mode" in result.dims and not has_system(result):
+        text += f" Each mode is judged alone, which makes {cells * result.sizes['mode']:,} cases."
+    return text
+
+
+def _noun(judged: xr.Dataset) -> str:
+    """What one value of β is for. Modes that form no system each have their own."""
+    if "mode" not in judged.dims:
+        return "cell"
+    return "mode" if judged["beta"].size == judged.sizes["mode"] else "case"
+
+
+def _among(count: int, total: int, noun: str = "cell") -> str:
     if total == 1:
         return ""
-    return f" in all {total:,} cells" if count == total else f" in {count:,} of {total:,} cells"
+    if count < total:
+        return f" in {count:,} of {total:,} {noun}s"
+    return f" in both {noun}s" if total == 2 else f" in all {total:,} {noun}s"
 
 
 def _from_when(judged: xr.Dataset, missed: xr.DataArray) -> str:
@@ -170,14 +201,14 @@ def _headline(judged: xr.Dataset, target: float | None, source: str) -> tuple[st
         return "no_target", f"No target is set. These are the results {source}."
     beta, unknown = judge(judged, target)
     missed, open_, total = int(((beta < target) & ~unknown).sum()), int(unknown.sum()), beta.size
-    start = f"The target β ≥ {target:.4g} is"
+    start, noun = f"The target β ≥ {target:.4g} is", _noun(judged)
     if missed:
-        rest = f" It is undecided in {open_:,}." if open_ else ""
-        where = _from_when(judged, (beta < target) & ~unknown) or _among(missed, total)
+        rest = f" It is undecided in {show_count(open_, f'other {noun}')}." if open_ else ""
+        where = _from_when(judged, (beta < target) & ~unknown) or _among(missed, total, noun)
         return "missed", f"{start} missed{where}, {source}.{rest}"
     if open_:
-        return "undecided", f"{start} undecided{_among(open_, total)}, {source}."
-    return "met", f"{start} met{_among(total, total)}, {source}."
+        return "undecided", f"{start} undecided{_among(open_, total, noun)}, {source}."
+    return "met", f"{start} met{_among(total, total, noun)}, {source}."
 
 
 def _worst_text(entries: xr.Dataset, method: str) -> str:
@@ -190,17 +221,15 @@ def _worst_text(entries: xr.Dataset, method: str) -> str:
         bound = own["pf_high"].max().item()
         return f"no sample failed, so p_f < {show_pf(bound)}"
     if beta == -np.inf and (ties := int((own["beta"] == beta).sum())) > 1:
-        return f"p_f = 1{_among(ties, own['beta'].size)}"
+        return f"p_f = 1{_among(ties, own['beta'].size, _noun(own))}"
     name = period(entries, method, target_of(entries)).name
-    span = (
-        f" up to that {time_axis(entries)}" if name == "cumulative" else f" ({name})" * bool(name)
-    )
+    span = f" ({name})" * bool(name)
     text = f"β = {show_beta(beta)}, p_f = {show_pf(worst['pf'].item())}{span}"
-    text += "" if status == "ok" else f" ({status})"
-    return f"{text}, at {show_cell(entries, place)}" if place else text
+    text += f", at {show_cell(entries, place)}" * bool(place)
+    return text if status == "ok" else f"{text}; its status is {show_status(status)}"
 
 
-def _governing(modes: xr.DataArray, system: str) -> list[Fact]:
+def _governing(modes: xr.DataArray, system: str, has_cells: bool) -> list[Fact]:
     """The strongest mode of a parallel system, or else the weakest."""
     ranked = (-modes if system == "parallel" else modes).fillna(np.inf)
     if ranked.min() == np.inf:
@@ -209,7 +238,8 @@ def _governing(modes: xr.DataArray, system: str) -> list[Fact]:
     names = ", ".join(labels(first, "mode")[:_MOST_NAMED]) + ", …" * (first.size > _MOST_NAMED)
     # Where it takes several modes to fail, the weakest need not decide anything.
     title = "Governing mode" if system in ("series", "parallel") else "Weakest mode"
-    return [(title, f"{names}, with β = {show_beta(first[0].item())} there")]
+    where = " in that cell" * has_cells
+    return [(title, f"{names}, with β = {show_beta(first[0].item())}{where}")]
 
 
 def _life_facts(judged: xr.Dataset) -> list[Fact]:
@@ -224,8 +254,10 @@ def _life_facts(judged: xr.Dataset) -> list[Fact]:
                 ends = dict.fromkeys(show_life(x, axis, since) for x in (known.min(), known.max()))
                 text = with_units(" to ".join(ends), axis)
                 text += f" from {show_cell(judged, {str(axis.name): since})}" if since else ""
+                dims = " and ".join(map(str, lives.squeeze().dims))
+                text += f", depending on {dims}" * (len(ends) > 1)
             if 0 < known.size < lives.size:
-                text += f"; unknown in {lives.size - known.size:,} of {lives.size:,}"
+                text += f"; unknown{_among(lives.size - known.size, lives.size, 'case')}"
             facts.append((str(lives.attrs["long_name"]).capitalize(), text))
     return facts
 
@@ -234,7 +266,7 @@ def _choices_text(choices: xr.DataArray, axis: xr.DataArray, when: str) -> str:
     every, dims = choices.values.ravel().tolist(), list(map(str, choices.squeeze().dims))
     chosen = [x for x in every if x == x and x != ""]
     if not chosen:
-        return f"no {axis.name} is shown to meet the target{when}"
+        return f"no value of {axis.name} is known to meet the target{when}"
     if len(set(chosen)) > 1 and len(chosen) == len(every) <= _MOST_NAMED:
         pairs = (
             f"{with_units(show_choice(x), axis)} for {show_cell(choices, {dims[0]: label})}"
@@ -248,7 +280,7 @@ def _choices_text(choices: xr.DataArray, axis: xr.DataArray, when: str) -> str:
     text = f"{axis.name} = {with_units(listed, axis)}{when}"
     text += f", depending on {' and '.join(dims)}" * (len(names) > 1)
     missing = len(every) - len(chosen)
-    return f"{text}; none in {missing:,} of {len(every):,}" if missing else text
+    return f"{text}; none is enough{_among(missing, len(every), 'case')}" if missing else text
 
 
 def _design_facts(judged: xr.Dataset) -> list[Fact]:
@@ -257,9 +289,9 @@ def _design_facts(judged: xr.Dataset) -> list[Fact]:
         choices, when = found
         status = choices["design_status"].values
         text = _choices_text(choices["design"], judged[choices["design"].attrs["over"]], when)
-        for name, words in (("not_monotonic", "a later one misses"), ("uncertain", "in doubt")):
+        for name, words in _DOUBTFUL_CHOICES.items():
             if count := int((status == name).sum()):
-                text += f"; {words}" + f" in {count:,} of {status.size:,}" * (status.size > 1)
+                text += f"; {words}{_among(count, status.size, 'case')}"
         facts.append(("Design choice", text))
     if "utilisation" in judged:
         passing, total = int((judged["utilisation"] <= 1).sum()), judged["utilisation"].size
@@ -270,11 +302,23 @@ def _design_facts(judged: xr.Dataset) -> list[Fact]:
 
 def _cautions(judged: xr.Dataset, target: float | None) -> list[Fact]:
     status, parts = judged["status"].values, []
-    if marked := int(np.sum((status != "ok") & (status != "no_failures"))):
-        parts.append(f"the status is not ok in {show_count(marked, 'judged cell')}")
+
+    def where(count: int) -> str:
+        return f" in {show_count(count, _noun(judged))}" * (status.size > 1)
+
+    if (marked := status[(status != "ok") & (status != "no_failures")]).size:
+        names = " or ".join(map(show_status, sorted(set(marked.tolist()))))
+        parts.append(f"the status is {names}{where(marked.size)}")
     if target is not None and "pf_low" in judged:
         limit = special.ndtr(-target)
         within = (judged["pf_low"] < limit) & (limit < judged["pf_high"]) & (judged["pf"] > 0)
         if close := int(within.sum()):
-            parts.append(f"the target lies within the 95% interval in {show_count(close, 'cell')}")
+            parts.append(
+                f"β could be on either side of the target{where(close)}, given its 95% interval"
+            )
+        if few := int(((judged["status"] == "no_failures") & (judged["pf_high"] > limit)).sum()):
+            parts.append(
+                f"no sample failed{where(few)}, but it takes more samples to show that the target "
+                "is met"
+            )
     return [("Caution", "; ".join(parts))] if parts else []

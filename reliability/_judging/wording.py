@@ -28,10 +28,12 @@ MARK = "*"
 _METHOD_PHRASES = {
     "estimate": "by the sampled estimate",
     "fosm_lognormal_exact": "by the exact lognormal formula",
-    "lifetime": "over whole load histories",
-    "lifetime_updated": "over whole load histories, given the evidence",
+    "lifetime": "by sampled load histories",
+    "lifetime_updated": "by sampled load histories, given the evidence",
     "update": "given the evidence",
 }
+# Beside a target β, this status would be misread.
+_STATUS_GLOSSES = {"target_missed": "target_missed (sampled less precisely than asked)"}
 _COUNTED_UNITS = ("year", "month", "week", "day", "hour", "minute", "second", "cycle")
 
 
@@ -42,6 +44,10 @@ def show_method(method: str) -> str:
 def by_method(method: str) -> str:
     """Where a number comes from, as the end of a sentence."""
     return _METHOD_PHRASES.get(method, f"by {show_method(method)}")
+
+
+def show_status(status: str) -> str:
+    return _STATUS_GLOSSES.get(status, status)
 
 
 def show_count(count: int, noun: str) -> str:

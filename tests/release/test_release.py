@@ -122,7 +122,7 @@ def test_stored_results_can_be_reported_on(path, tmp_path):
 
 
 def test_a_stored_result_without_a_period_says_so_and_never_guesses(tmp_path, no_figures):
-    for name, words in (("every_method", "cumulative β"), ("evidence", "Run it again")):
+    for name, words in (("every_method", "cumulative β"), ("evidence", "Run the study again")):
         command("report", HERE / f"0.1.0/{name}.nc", "--out", tmp_path / "page.html")
         page = html.unescape((tmp_path / "page.html").read_text("utf-8"))
         assert "does not record its target's period" in page

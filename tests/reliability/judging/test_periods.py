@@ -101,7 +101,7 @@ def test_an_annual_target_on_a_coarse_axis(units, year):
 
 def test_a_period_cannot_be_measured_in_cycles():
     result = bs.lifetime(problem([1, 2], "cycles"), renewed=["S"], samples=999, seed=1)
-    with pytest.warns(bs.BetasurfWarning, match="cannot be measured along 'time'"):
+    with pytest.warns(bs.BetasurfWarning, match="no axis 'time' in units of time"):
         bs.service_life(result, 4.2, years=1)
 
 
@@ -118,7 +118,7 @@ def test_design_judges_the_period_too_and_at_one_time():
 def test_beta_at_a_time_never_meets_a_longer_target_under_renewed_loads():
     result = bs.update(problem([5, 50]), bs.Survival(5, renewed={"S": 1}), 0.2, seed=1)
     target = bs.target_beta("RC2", 50)
-    with pytest.warns(bs.BetasurfWarning, match="Use lifetime"):
+    with pytest.warns(bs.BetasurfWarning, match="Use the method lifetime"):
         assert np.isnan(bs.service_life(result, target))
     assert verdict(result.assign_attrs(target_beta=target)).outcome == "undecided"
     assert bs.service_life(result, 3.8, years=1) == np.inf
@@ -127,7 +127,7 @@ def test_beta_at_a_time_never_meets_a_longer_target_under_renewed_loads():
 def test_without_renewed_loads_the_verdict_names_the_period_of_the_maxima():
     found = verdict(bs.form(problem([1])).assign_attrs(target_beta=bs.target_beta("RC2", 50)))
     assert "its maximum over 50 years" in found.period.sentence
-    assert "not checked by sampling" in found.headline
+    assert "To check it by sampling" in found.headline
 
 
 @pytest.mark.slow
@@ -144,14 +144,14 @@ def test_survival_in_a_study_keeps_the_verdict_on_the_cumulative_index(tmp_path)
     assert np.isnan(result.service_life.sel({"method": "update"}))
     assert bs.service_life(updated, result.target_beta) == updated.service_life
     page = (tmp_path / "out/report.html").read_text("utf-8")
-    assert "held against the cumulative β" in page
+    assert "compared with the cumulative β" in page
     assert "could not be made" not in page
 
 
 def test_an_annual_target_in_a_study(tmp_path, no_report):
     path = write_study(tmp_path, ANNUAL | {'["S"]': "{ S = 1 }"}, model=MODEL, text=STUDY)
     outcome = command("run", path, "--out", tmp_path / "out")
-    assert "held against the annual β" in outcome.out
+    assert "compared with the annual β" in outcome.out
     assert "cumulative β" in outcome.out
     result = bs.load(tmp_path / "out")
     assert result.service_life.item() == pytest.approx(32.7, abs=1.2)

@@ -57,12 +57,12 @@ def test_lives_and_design_choices():
     result = result.assign(design=choice).reset_coords(["design_beta", "design_status"])
     lives = table_of(result, life_table)
     assert (lives.caption, lives.rows) == (
-        "Service life (years), across size",
+        "Service life (years). Columns: size",
         [["0", "14", ">40"]],
     )
     facts = dict(verdict(result).facts)
     assert (facts["Service life"], facts["Design choice"]) == (
-        "0 to >40 years",
+        "0 to >40 years, depending on size",
         "size = 9 at time = 40 years",
     )
     timeless = result.drop_vars("service_life")

@@ -246,7 +246,7 @@ def test_a_stored_result_is_judged_for_what_its_load_is(tmp_path):
     annual = bs.target_beta("RC2", years=1)
     judged = period(bs.load(tmp_path / "chain.nc"), "lifetime", annual)
     assert judged.name == "annual"
-    assert "'S' holds each value for 1 along time" in judged.sentence
+    assert "'S' takes a new value at steps of 1 in time" in judged.sentence
 
     # Its grid has steps of a year, and yet β at an instant is not that of a year.
     result = run(ageing(4), {"S": SMOOTH}, 2000)

@@ -83,7 +83,7 @@ def assert_whole(page):
 
 def test_the_verdict_comes_first_and_then_what_the_study_asked_for(page):
     assert_whole(page)
-    assert page.index("is missed in 3 of 9 cells, by FORM") < page.index("<h2>")
+    assert page.index("is missed in 3 of 9 cells, according to FORM") < page.index("<h2>")
     assert re.findall("<h2>(.*)</h2>", page) == [
         "Reliability",
         "Agreement of the methods",
