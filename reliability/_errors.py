@@ -5,19 +5,19 @@ from difflib import get_close_matches
 
 
 class BetasurfError(Exception):
-    """Base of every error that betasurf raises on purpose."""
+    """The base class of every error that betasurf raises on purpose."""
 
 
 class InputError(BetasurfError, ValueError):
-    """An input, option or file cannot be used. The message names it and the fix."""
+    """An input, option or file cannot be used. The message says which, and how to mend it."""
 
 
 class ModelError(BetasurfError):
-    """The limit state raised, returned the wrong shape or gave NaN."""
+    """The limit state raised an error, returned an array of the wrong shape, or gave NaN."""
 
 
 class BetasurfWarning(UserWarning):
-    """A result or an input needs a second look."""
+    """A result or an input needs a second look, as when a cell's status is not ``ok``."""
 
 
 def suggest(name: object, valid: Iterable[object]) -> str:

@@ -36,14 +36,28 @@ class Route(IntEnum):
     SPLITTING = 3
 
 
+# What happened, then what to do. The advice must suit every method that gives the status: after
+# `lifetime` or `update`, `estimate` would answer another question.
 MEANINGS = {
-    "not_converged": "the method found no answer, so p_f is NaN; try estimate",
-    "no_failures": "no sample failed, so p_f is only known to be below pf_high",
-    "target_missed": "the estimate is less sure than was asked; raise samples or try estimate",
-    "multiple_design_points": "more than one design point matters; check with estimate",
-    "evidence_conflict": "the evidence is nearly impossible under the prior; check both",
-    "not_smooth": "a discrete input, noise or a kink in g misleads this method; use estimate",
-    "budget_spent": "the runs ended before the estimate was confirmed; raise max_runs",
+    "not_converged": "the method found no answer, so p_f is NaN; try the method estimate",
+    "no_failures": "no sample failed, so p_f is only known to be below its upper bound, pf_high",
+    "target_missed": (
+        "the sampling error is too large or cannot be trusted, which is not about the target β; "
+        "increase samples, or use estimate in place of a simpler sampler"
+    ),
+    "multiple_design_points": (
+        "one design point does not describe the failure, so p_f may be off; check it with the "
+        "method estimate or, in lifetime, with more samples"
+    ),
+    "evidence_conflict": (
+        "the evidence is nearly impossible under the inputs' prior distributions; check both, and "
+        "their units"
+    ),
+    "not_smooth": (
+        "g has noise, a kink or steps, as from a discrete input, which misleads this method; use "
+        "the method estimate"
+    ),
+    "budget_spent": "max_runs was reached before the estimate was confirmed; increase max_runs",
     "unattainable": "no inspection can hold the target from this time on",
 }
 
@@ -57,7 +71,7 @@ def _counted_as_failures(result: "xr.Dataset") -> list[str]:
         "error_count": "samples in a cell raised an error and",
     }
     return [
-        f"up to {most:,.0f} {kind} counted as failures"
+        f"up to {most:,.0f} {kind} were counted as failures"
         for name, kind in kinds.items()
         if name in result and (most := result[name].max().item()) > 0
     ]

@@ -67,7 +67,7 @@ def period_misfit(name: str, periods: Sequence[float], years: float) -> str:
     return (
         f"The load '{name}' {own}, and the target is for "
         f"{show_years(years)}. Give the typical load years={wanted:g}, or renew it in lifetime. If "
-        "it only acts beside a leading load, mark it as accompanying."
+        "it only accompanies a leading load, set its option accompanying to true."
     )
 
 

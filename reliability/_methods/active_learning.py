@@ -35,28 +35,43 @@ def active_learning(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Estimate every cell from one surrogate per mode, for a model that is slow to run.
+    """Estimate p_f from some tens or hundreds of runs of a slow model.
 
-    The surrogate is a Gaussian process over the random and the swept inputs together. The model is
-    run where the surrogate's error matters most to β. A cell is ``ok`` once its 95% interval, which
-    includes that error, is within `tolerance`, and fresh runs have agreed with the surrogate.
-    Otherwise it has the best estimate so far, and the status ``budget_spent``.
-
-    The attribute `model_runs` is the number of runs, and `bs.plot.learning` shows how the estimate
-    settled.
+    The method fits a surrogate, which is a quick approximation of g, and samples that instead. It
+    runs the model where the surrogate's error matters most to β. One surrogate for each mode serves
+    all the cells. It can miss a failure region of which no run shows a sign, so use `estimate` if
+    the model is quick.
 
     Parameters
     ----------
-    max_runs
-        The most runs for the whole grid. Modes that have their own functions share them.
-    tolerance
-        How far each end of the interval may lie from β.
-    batch
-        The runs of one round, which workers share. By default 12% of the runs so far.
-    seed
-        By default one is drawn. With a cache it is 0, so that a second call finds the stored runs.
+    problem : Problem
+        The limit state and its inputs.
+    max_runs : int
+        The most runs of the model, for all cells and modes together.
+    tolerance : float
+        How far each end of the 95% interval may lie from β.
+    batch : int, optional
+        The runs in one round, which the workers share. By default, 12% of the runs so far.
+    seed : int, optional
+        The seed of the random numbers. By default one is drawn. With a run cache the default is 0,
+        so that a second call finds the stored runs.
     on_nan, on_error, n_jobs, progress
         As in `monte_carlo`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The same variables as from `monte_carlo`; the interval includes the surrogate's error. A
+        cell is ``ok`` once its interval is within `tolerance`, and new runs have agreed with the
+        surrogate. If `max_runs` is reached first, it has the best estimate so far, and the status
+        ``budget_spent``. The attribute `model_runs` is the number of runs, and `bs.plot.learning`
+        shows how the estimate settled.
+
+    Notes
+    -----
+    The surrogate is a Gaussian process over the random and the swept inputs together. The method
+    follows AK-MCS (Echard, Gayton and Lemaire 2011), with importance sampling to reach rare
+    failures.
 
     Examples
     --------
@@ -82,7 +97,9 @@ def active_learning(
     space = problem._space.with_policy(on_error)
     functions = len(functions_of(space))
     if options["max_runs"] < (least := _LEAST_RUNS_OF_A_FUNCTION * functions):
-        raise InputError(f"max_runs must be at least {least} for {functions} functions.")
+        raise InputError(
+            f"max_runs must be at least {least}, as the modes have {functions} separate functions."
+        )
     bar = ProgressBar("Active learning", progress)
     with open_pool("", n_jobs, progress=False, pointwise=False) as pool, closing(bar):
         learning = Learning(space, options, seed, pool, bar)

@@ -57,20 +57,30 @@ def compare(
     progress: bool | None = None,
     **options: Any,
 ) -> xr.Dataset:
-    """Run several methods, and give their results along a `method` dimension.
+    """Run several methods on one problem, and give their results side by side.
 
-    Select one with a dict, ``result.sel({"method": "form"})``. The keyword in
-    ``sel(method="form")`` is xarray's own, and selects nothing.
+    Pass the result to `method_errors` to see how far each method is from the most trustworthy one.
 
     Parameters
     ----------
-    methods
-        Names of betasurf's methods. FOSM's kinds are ``"fosm_normal"``, ``"fosm_lognormal"`` and
-        ``"fosm_lognormal_exact"``. ``"lifetime_updated"`` is `lifetime` with the evidence.
+    problem : Problem
+        The limit state and its inputs.
+    methods : list of str
+        The names of the methods, such as ``"form"``. FOSM's kinds are ``"fosm_normal"``,
+        ``"fosm_lognormal"`` and ``"fosm_lognormal_exact"``. ``"lifetime_updated"`` is `lifetime`
+        with the option `evidence`.
     seed, n_jobs, progress
         As in `monte_carlo`.
     **options
-        ``samples=1e6`` goes to every method that takes it, ``monte_carlo={"samples": 1e6}`` to one.
+        The methods' own options. ``samples=1e6`` goes to every method that takes it, and
+        ``monte_carlo={"samples": 1e6}`` to that method only.
+
+    Returns
+    -------
+    xarray.Dataset
+        The methods' results along the dimension `method`. A variable that a method lacks is NaN, or
+        empty text. Select a method with a dict: ``result.sel({"method": "form"})``. The keyword in
+        ``sel(method="form")`` is xarray's own, and selects nothing.
 
     Examples
     --------

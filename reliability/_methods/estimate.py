@@ -30,20 +30,29 @@ def estimate(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Reach `target_cov` in every cell by the cheapest route that passes its checks.
+    """Estimate p_f to a given precision, with a sampler that suits each cell.
 
-    The routes, recorded in `route`, are crude sampling, line sampling at the design points,
-    adaptive importance sampling, and repeated splitting. A cell in which none passes is
-    ``target_missed`` or ``no_failures``.
+    This is the method for a number that you will rely on. It tries crude Monte Carlo, line
+    sampling, adaptive importance sampling and subset simulation in turn, and keeps the first that
+    passes its checks. It also searches for failure regions to which the slope of g does not point.
 
     Parameters
     ----------
-    target_cov
-        The coefficient of variation to reach.
-    samples
-        The budget of each route in a cell: 20,000,000 by default. Searches and checks are extra.
+    problem : Problem
+        The limit state and its inputs.
+    target_cov : float
+        The coefficient of variation of p_f to reach.
+    samples : int, optional
+        The most samples that each sampler may use in a cell: 20,000,000 by default. Searches and
+        checks come on top of that.
     seed, on_nan, on_error, n_jobs, progress
         As in `monte_carlo`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The variables of `monte_carlo`, and `route`, which names the sampler of each cell. Where
+        none passed its checks, the status is ``target_missed`` or ``no_failures``.
 
     Examples
     --------

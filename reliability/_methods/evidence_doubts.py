@@ -27,9 +27,10 @@ def warn_of_undefined_evidence(result: xr.Dataset, bound: BoundEvidence, seed: i
         mass = max(mass, float(np.exp(log_masses[undefined]).sum()))
     if (mass > _SHARE * result["pf"].clip(min=_LEAST_PF)).any():
         doubt = (
-            f"An inspected quantity or a log-likelihood is NaN with a prior probability of about "
-            f"{mass:.0e}. Those inputs were ruled out, so p_f may be too low. Make the function "
-            "defined there: inf for a flaw that has run away, or −inf for what is impossible."
+            "An inspected quantity or a log-likelihood is NaN with a prior probability of about "
+            f"{mass:.0e}. Those values of the inputs were taken as impossible, so p_f may be too "
+            "low. Make the function return a number there: a size of inf for a flaw that has "
+            "grown without bound, or a log-likelihood of −inf for what is impossible."
         )
         _warn(result, doubt)
 
@@ -46,8 +47,8 @@ def warn_of_unknown_moments(result: xr.Dataset) -> None:
         _warn(
             result,
             f"The posterior mean and standard deviation of {', '.join(unknown)} are NaN, as the "
-            "samples do not settle them: the variance may be infinite, or too few samples agree "
-            "with the evidence. Use posterior_quantile where it has values.",
+            "samples give no reliable value. The variance may be infinite, or too few samples "
+            "agree with the evidence. Use posterior_quantile where it has values.",
         )
 
 

@@ -34,30 +34,46 @@ def form(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Find each cell's design point u*, the failure point nearest the origin, and β = ±|u*|.
+    """Approximate β by the first-order reliability method (FORM).
 
-    β is negative where the median inputs already fail. A system's p_f is that of its modes'
-    tangent planes. Where those of a parallel system move its β by over 0.1 when they are taken at
-    the joint design point, that β is given, and marked ``multiple_design_points``. FORM has no
-    error estimate: check it with `estimate` where it matters.
-
-    A cell is ``not_smooth`` where a discrete input changes g, or where g is too noisy or too
-    coarsely rounded: by over about 2% of its standard deviation. Its β is then only a rough guide.
+    FORM finds each cell's design point, which is the most likely way to fail, and replaces the
+    limit-state surface by its tangent plane there. It is quick, and shows which inputs matter. It
+    gives no estimate of its error, so check the cells that matter with `estimate`.
 
     Parameters
     ----------
-    multistart
-        Look for further design points; on unless False. Where they add more than 5% to p_f, the
-        cell is marked ``multiple_design_points`` and its p_f is that of their union.
-    engine
-        ``"openturns"`` solves cell by cell in OpenTURNS from one start, as a cross-check.
-    step
-        The finite-difference step in standard normal space. Where g is too noisy or too coarsely
-        rounded for it, the noise is measured and a wider step is taken.
-    max_iterations
-        The limit for each start.
+    problem : Problem
+        The limit state and its inputs.
+    multistart : bool, optional
+        Whether to search for further design points. On by default, except with OpenTURNS.
+    engine : {"batched", "openturns"}
+        ``"openturns"`` solves each cell with OpenTURNS from one starting point, as a cross-check.
+    step : float
+        The step of the finite differences, in standard normal space. A wider one is taken where g
+        is too noisy or too coarsely rounded for it.
+    max_iterations : int
+        The most iterations from each starting point.
     n_jobs, progress
         As in `monte_carlo`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `pf`, `beta`, `status` and `calls` for each cell. Along `variable`, it also has
+        `design_point`, in the inputs' units, and its direction `alpha`.
+
+    Notes
+    -----
+    The design point is the point of g = 0 that is nearest to the origin of standard normal space.
+    β is its distance, and p_f = Φ(−β) (Hasofer and Lind 1974). β is negative if the structure fails
+    with every input at its median. A system's p_f is that of its modes' tangent planes.
+
+    The status is ``multiple_design_points`` where further design points add over 5% to p_f, which
+    then includes them. It is also that where a parallel system's β moves by over 0.1 with the
+    planes taken at the joint design point; the moved β is given.
+
+    The status is ``not_smooth`` where a discrete input changes g, or where the noise in g is over
+    2.5% of its standard deviation. β is then only a rough guide.
 
     Examples
     --------

@@ -25,21 +25,38 @@ def fosm(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Linearise the limit state at the means, and use only the inputs' means and covariances.
+    r"""Approximate β from the inputs' means and covariances (mean-value FOSM).
 
-    The index depends on how g is written and ignores the distributions' tails. A cell is
-    ``not_converged`` where g is flat at the means or a lognormal kind meets R ≤ 0 or S ≤ 0.
-    The step is widened for a noisy or rounded g. A cell is ``not_smooth`` where no step gives a
-    slope: g has a kink or coarse steps at the means.
+    The first-order second-moment method replaces g by its tangent plane at the means. It ignores
+    the tails of the distributions, and its β depends on how g is written. Use it to reproduce a
+    paper or a code calibration, and `estimate` to judge safety.
 
     Parameters
     ----------
-    kind
-        ``"normal"``: Cornell's μg/σg; the default for a margin. ``"lognormal"``: ln(R/S)
-        linearised, which is ln(μR/μS)/√(δR² + δS²) for independent R and S; the default for a
-        pair. ``"lognormal_exact"``: the closed form for lognormal R and S with those moments.
+    problem : Problem
+        The limit state and its inputs.
+    kind : {"normal", "lognormal", "lognormal_exact"}, optional
+        The formula for β; see Notes. The default is ``"normal"`` if g returns a margin, and
+        ``"lognormal"`` if it returns ``(resistance, load)``. The lognormal kinds need that pair.
     n_jobs, progress
         As in `monte_carlo`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `pf`, `beta`, `status` and `calls` for each cell. The status is ``not_converged`` where g is
+        flat at the means, or where a lognormal kind finds R ≤ 0 or S ≤ 0. It is ``not_smooth``
+        where g has a kink or coarse steps at the means.
+
+    Notes
+    -----
+    ``"normal"`` is the index of Cornell (1969), and ``"lognormal"`` applies it to ln(R/S). For
+    independent R and S, with means μ and coefficients of variation δ, they are
+
+    .. math:: \frac{\mu_g}{\sigma_g} \quad\text{and}\quad
+        \frac{\ln(\mu_R / \mu_S)}{\sqrt{\delta_R^2 + \delta_S^2}}
+
+    ``"lognormal_exact"`` is the exact index of a lognormal R and S with the linearised moments.
 
     Examples
     --------
@@ -62,7 +79,8 @@ def fosm(
         if unsuited.all():
             raise InputError(
                 f"{mode.label} has a resistance or load that is not above zero at the means, so "
-                'lognormal FOSM does not apply. Use kind="normal" (the method fosm_normal).'
+                'lognormal FOSM does not apply. Use kind="normal" or, in a study or in compare, '
+                "the method fosm_normal."
             )
     return build_result(problem, "fosm", {"kind": kind}, fields)
 

@@ -28,19 +28,34 @@ def importance_sampling(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Sample around every design point that FORM finds, and weight the samples back.
+    """Estimate p_f from weighted samples around the design points.
 
-    The cost hardly depends on how rare failure is. A quarter as many widened samples look for
-    failures that those points cover poorly, and add centres there. A small or far region can still
-    be missed without a sign; `estimate` looks harder. A cell without a design point is
-    ``not_converged``, and one whose estimate rests on a few samples is ``target_missed``.
+    The cost hardly depends on how rare failure is. The method also checks for failures far from the
+    design points, but can miss a small or distant region without a warning. `estimate` searches
+    harder.
 
     Parameters
     ----------
-    samples
-        Samples per cell: 10,000 by default. With `target_cov` it is the budget: 1,000,000.
-    target_cov, seed, on_nan, on_error, n_jobs, progress
+    problem : Problem
+        The limit state and its inputs.
+    samples : int, optional
+        The samples in each cell: 10,000 by default. With `target_cov`, it is the most that a cell
+        may use: 1,000,000 by default.
+    target_cov : float, optional
+        Stop each cell once its p_f has this coefficient of variation.
+    seed, on_nan, on_error, n_jobs, progress
         As in `monte_carlo`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The same variables as from `monte_carlo`. The status is ``not_converged`` where no design
+        point was found, and ``target_missed`` where the estimate rests on only a few samples.
+
+    Notes
+    -----
+    The samples come from a mixture h of standard normal densities, one centred on each design
+    point. A sample u that fails counts with the weight φ(u)/h(u) (Melchers 1989).
 
     Examples
     --------

@@ -48,30 +48,49 @@ def lifetime(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """The probability of failure up to each time, where other methods give it at that time.
+    r"""Estimate the probability of failure up to each time, under loads that change.
 
-    `pf` is the probability that g ≤ 0 at any step so far, and `pf_annual` that of g ≤ 0 at this
-    time, whatever came before. `hazard` is the probability of failure in the year that ends here,
-    given none before; where `renewed` is a list, it is for the step. A mode that has failed stays
+    Other methods give p_f at one time. This one samples whole load histories, so that it allows for
+    every year's load, and for the strength that all the years share. A mode that has failed stays
     failed.
 
     Parameters
     ----------
-    over
-        The time axis.
-    renewed
-        The inputs that take new, independent values, with how long each value lasts in the axis'
-        units: ``{"wind": 1, "occupancy": 5}``. State each as its maximum over that time. A
-        `Process` in place of a duration makes the values correlated in time. The loads act from
-        time 0, and g is also evaluated between the axis' values. With a list of names, each value
-        of the axis is one step, the first included. Other inputs keep their quantile for life.
-    evidence
+    problem : Problem
+        The limit state and its inputs, with an axis of time.
+    over : str
+        The name of that axis. It must hold ages, as the loads act from time 0.
+    renewed : dict or list of str
+        The inputs that take new, independent values, and how long each value lasts in the units of
+        the axis: ``{"wind": 1, "occupancy": 5}``. State each as its maximum over that duration. A
+        `Process` in place of a duration makes the values correlated in time. With a list of names,
+        each value of the axis is one step, the first included. Other inputs keep their quantile
+        for life.
+    evidence : optional
         A `Measurement`, `Inspection`, `Likelihood`, `ProofLoad` or `Survival`, or a list of them.
-        Every variable is then given the evidence, and failures are counted from the age survived.
-    samples
-        Histories per cell: 100,000 by default. With `target_cov` it is the budget: 1,000,000.
+        The result is then conditional on it, and failures are counted from the age survived.
+    samples : int, optional
+        The load histories in each cell: 100,000 by default. With `target_cov`, it is the most that
+        a cell may use: 1,000,000 by default.
     target_cov, seed, on_nan, on_error, n_jobs, progress
         As in `monte_carlo`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The variables of `monte_carlo`, for failure up to each time. `hazard` is the probability of
+        failure in the year that ends at that time, given none before; if `renewed` is a list, it is
+        for the step. `hazard_peak` is the greatest hazard since the previous value of the axis.
+        `pf_annual` is the probability of g ≤ 0 at that time, whatever came before.
+
+    Notes
+    -----
+    With inputs X that last for life, and the loads S of each step,
+
+    .. math:: p_f(t) = P\Bigl(\min_{t_k \le t} g(X, S_k, t_k) \le 0\Bigr)
+
+    The steps may lie between the values of the axis. The histories are drawn by importance
+    sampling, after Au and Beck (2001).
 
     Examples
     --------
@@ -94,8 +113,8 @@ def lifetime(
     if any(isinstance(x, ProofLoad) for x in observations) and has_large_field(bound.space):
         raise InputError(
             f"lifetime takes proof loads only with up to {MOST_FOR_MIXTURES} "
-            f"variables, and this field makes {bound.space.dimension:,}. Use update, or give the "
-            "field fewer points or a Gaussian kernel."
+            f"random variables, and with its field this problem has {bound.space.dimension:,}. Use "
+            "update, or give the field fewer points or a Gaussian kernel."
         )
     timeline, period = build_timeline(renewal, age, not tied_to_axis(problem, over, problem.inputs))
     space = space_at(problem, bound.space, over, timeline.times)

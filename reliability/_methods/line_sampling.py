@@ -28,26 +28,36 @@ def line_sampling(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Find where random lines along each design point's α enter failure, and average Φ(−distance).
+    """Estimate p_f from parallel lines that run towards the design points.
 
-    On a smooth limit state this needs far fewer calls than importance sampling. Each line is also
-    tested at a random point on either side of its root, so one with several roots, or none, costs
-    precision but adds no bias. `irregular_lines` is the share of lines that were found to be such.
-
-    As in `importance_sampling`, a small or far region can be missed without a sign, a cell without
-    a design point is ``not_converged``, and one that rests on a few lines is ``target_missed``.
+    If g is smooth, this needs far fewer calls than `importance_sampling`. Like that method, it can
+    miss a small or distant failure region without a warning. `estimate` searches harder.
 
     Parameters
     ----------
-    samples
-        Lines per cell, of three to five calls each: 1,024 by default. With `target_cov` it is the
-        budget: 200,000. It is rounded up to suit the Sobol' points.
-    target_cov, seed, on_nan, on_error, n_jobs, progress
+    problem : Problem
+        The limit state and its inputs.
+    samples : int, optional
+        The lines in each cell, of three to five calls each: 1,024 by default. With `target_cov`,
+        it is the most that a cell may use: 200,000 by default. It is rounded up to suit the Sobol'
+        sequences that place the lines.
+    target_cov : float, optional
+        Stop each cell once its p_f has this coefficient of variation.
+    seed, on_nan, on_error, n_jobs, progress
         As in `monte_carlo`.
 
-    References
-    ----------
-    Hohenbichler and Rackwitz (1988); Koutsourelakis, Pradlwarter and Schuëller (2004).
+    Returns
+    -------
+    xarray.Dataset
+        The variables and statuses of `importance_sampling`. `irregular_lines` is the share of lines
+        that were found to cross g = 0 several times, or never.
+
+    Notes
+    -----
+    A line that enters failure at a distance c, in standard normal space, has the probability Φ(−c).
+    p_f is the mean over the lines (Hohenbichler and Rackwitz 1988; Koutsourelakis, Pradlwarter and
+    Schuëller 2004). Each line is also tested on both sides of its root, so that irregular lines
+    cost precision but add no bias.
 
     Examples
     --------

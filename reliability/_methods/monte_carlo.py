@@ -23,28 +23,47 @@ def monte_carlo(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Estimate p_f as the share of samples that fail, with an exact binomial interval.
+    """Estimate p_f as the share of random samples that fail (crude Monte Carlo).
 
-    All cells share the same draws. Surfaces come out smooth, and their errors are correlated.
+    This method assumes nothing about g, but needs about 100/p_f samples for a coefficient of
+    variation (CoV) of 10%. For rare failures, use `estimate`.
 
     Parameters
     ----------
-    samples
-        Samples per cell: 100,000 by default. With `target_cov` it is the budget: 10,000,000.
-    target_cov
-        Stop each cell once its estimate has this coefficient of variation.
-    seed
-        The same seed gives the same numbers for any workers. If None, one is drawn and recorded.
-    on_nan
-        ``"fail"`` counts a NaN as failure and reports how many there were in `nan_count`.
-    on_error
-        ``"fail"`` does the same, in `error_count`, for a sample at which g raises an error, as a
-        solver does that has not converged.
-    n_jobs
-        Workers; -1 for all cores. By default they start only for a job that repays them, or as
-        ``joblib.parallel_config`` says.
-    progress
-        Show a bar. By default, only in a terminal and for a slow job.
+    problem : Problem
+        The limit state and its inputs.
+    samples : int, optional
+        The samples in each cell: 100,000 by default. With `target_cov`, it is the most that a cell
+        may use: 10,000,000 by default.
+    target_cov : float, optional
+        Stop each cell once its p_f has this coefficient of variation.
+    seed : int, optional
+        The seed of the random numbers. The same seed gives the same result for any number of
+        workers. By default one is drawn, and recorded in the result.
+    on_nan : {"raise", "fail"}
+        What to do if g is NaN for a sample. ``"fail"`` counts it as a failure, and gives the
+        number of such samples in `nan_count`.
+    on_error : {"raise", "fail"}
+        What to do if g raises an error, as a solver may that does not converge. ``"fail"`` counts
+        the sample as a failure, and gives the number of such samples in `error_count`.
+    n_jobs : int, optional
+        The number of worker processes; -1 for all cores. By default, workers start only for a long
+        job, or as ``joblib.parallel_config`` says.
+    progress : bool, optional
+        Whether to show a progress bar. By default, only in a terminal and for a slow job.
+
+    Returns
+    -------
+    xarray.Dataset
+        `pf`, `beta`, `status` and `calls` for each cell. `pf_low` and `pf_high` are the ends of the
+        95% confidence interval of p_f, and `cov` is its CoV. Where no sample failed, the status is
+        ``no_failures``, and only `pf_high` is informative.
+
+    Notes
+    -----
+    If k of N samples fail, p_f = k/N, with a CoV of √((1 − p_f)/k). The interval is the exact
+    binomial one (Clopper and Pearson 1934). All cells use the same random numbers, so a surface is
+    smooth, and the errors of its cells are correlated.
 
     Examples
     --------

@@ -23,19 +23,35 @@ def sorm(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Correct FORM for the principal curvatures κ of the surface at each design point.
+    r"""Approximate β by the second-order reliability method (SORM).
 
-    `beta` is the corrected index; `design_point` and `alpha` are FORM's. A cell is
-    ``not_converged`` where the surface has a kink at the point, or where the formula is undefined
-    or over ten times off the probability of the paraboloid that it stands for.
+    SORM corrects `form` for the curvature of the limit-state surface at each design point. Like
+    FORM, it gives no estimate of its error.
 
     Parameters
     ----------
-    formula
-        Breitung's is p_f = Φ(−β)·∏(1 + βκ)^(−1/2). Hohenbichler's puts φ(β)/Φ(−β) for β in the
-        product. Tvedt's adds two terms to Breitung's.
+    problem : Problem
+        The limit state and its inputs, with at most 400 random variables.
+    formula : {"hohenbichler", "breitung", "tvedt"}
+        The correction to use; see Notes.
     multistart, engine, step, max_iterations, n_jobs, progress
         As in `form`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The same variables as from `form`. `pf` and `beta` are corrected, while `design_point` and
+        `alpha` are FORM's. The status is ``not_converged`` where g has a kink at the design point,
+        or where the curvatures are too strong or too many for the formula.
+
+    Notes
+    -----
+    With FORM's index β and the principal curvatures κ, the formula of Breitung (1984) is
+
+    .. math:: p_f = \Phi(-\beta) \prod_i (1 + \beta \kappa_i)^{-1/2}
+
+    Hohenbichler and Rackwitz (1988) replace β in the product by φ(β)/Φ(−β). Tvedt (1990) adds two
+    terms to Breitung's formula.
 
     Examples
     --------

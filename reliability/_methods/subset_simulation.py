@@ -30,19 +30,35 @@ def subset_simulation(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Reach a rare event through levels of g, each a tenth as likely as the last.
+    """Estimate a rare p_f in stages, each about a tenth as likely as the one before.
 
-    It needs no design point, but g must fall towards the failure region. Each cell is run twelve
-    times, and the interval comes from the scatter of those runs. It is ``target_missed`` if
-    their CoV is above 0.35. Where the levels stall, the result is that of crude sampling.
+    The method needs no design point, so it is an independent check on those that do. But g must
+    fall towards failure; if it does not, p_f can be too low without a warning.
 
     Parameters
     ----------
-    samples
-        Samples per level, over all runs: 24,000 by default. With `target_cov`, runs are added
-        until it is met, and this is the budget: 1,000,000.
-    target_cov, seed, on_nan, on_error, n_jobs, progress
+    problem : Problem
+        The limit state and its inputs.
+    samples : int, optional
+        The samples of one stage, summed over all the runs: 24,000 by default. With `target_cov`,
+        it is the most that a stage may use: 1,000,000 by default.
+    target_cov : float, optional
+        Add runs until p_f has this coefficient of variation.
+    seed, on_nan, on_error, n_jobs, progress
         As in `monte_carlo`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The same variables as from `monte_carlo`. The status is ``target_missed`` where `cov` is
+        above 0.35, or above `target_cov`.
+
+    Notes
+    -----
+    For falling levels b₁ > b₂ > … > 0, p_f = P(g ≤ b₁)·P(g ≤ b₂ | g ≤ b₁)·… (Au and Beck 2001).
+    OpenTURNS' algorithm is run at least twelve times in each cell, and the confidence interval
+    comes from the scatter of those runs. If the levels stop falling, the result is that of crude
+    Monte Carlo.
 
     Examples
     --------

@@ -69,21 +69,38 @@ def update(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """The p_f of every cell given the evidence, beside the prior's in `pf_prior`.
+    r"""Estimate p_f given what was observed on the structure (Bayesian updating).
 
-    Both are at the cell's time. For failure up to a time, give the evidence to `lifetime`.
-    `evidence_p_value` is the prior chance of evidence at least as surprising. Below 0.001 the cell
-    is marked ``evidence_conflict``: the prior or the evidence is probably wrong.
-
-    `posterior_mean` and `posterior_std` are those of each random input, along `variable`, beside
-    `prior_mean` and `prior_std`. `log_evidence` is ln of the likelihood's mean under the prior.
+    The result is p_f at each cell's time. For failure up to a time, give the evidence to
+    `lifetime`.
 
     Parameters
     ----------
+    problem : Problem
+        The limit state and its inputs. Their distributions are the prior.
     evidence
         A `Measurement`, `Inspection`, `Likelihood`, `ProofLoad` or `Survival`, or a list of them.
     target_cov, samples, seed, on_nan, on_error, n_jobs, progress
         As in `estimate`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The variables of `monte_carlo`, given the evidence. `pf_prior` and `beta_prior` are without
+        it. Along `variable`, each random input has its `prior_mean`, `prior_std`, `posterior_mean`
+        and `posterior_std`.
+
+        `evidence_p_value` is the prior probability of evidence at least as surprising. Below 0.001
+        the status is ``evidence_conflict``: the prior or the evidence is probably wrong.
+
+    Notes
+    -----
+    With the likelihood L of the evidence, and means E taken over the prior,
+
+    .. math:: p_f = \frac{E[L \cdot I(g \le 0)]}{E[L]}
+
+    The result's `log_evidence` is ln E[L]. The posterior is sampled by tempering (Ching and Chen
+    2007).
 
     Examples
     --------

@@ -70,7 +70,7 @@ def _margin(
     """The margin's mean, std and slopes, and where its logarithm does not exist."""
     if len(linear) == 1 and kind not in (None, "normal"):
         raise InputError(
-            f"{mode.label} returns a margin, and lognormal FOSM needs a pair. Return "
+            f"{mode.label} returns one value, and lognormal FOSM needs a pair. Make it return "
             '(resistance, load), or use kind="normal".'
         )
     if len(linear) == 1 or kind == "normal":

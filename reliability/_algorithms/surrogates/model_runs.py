@@ -126,8 +126,9 @@ class ModelRuns:
         mode = self.run.modes[0]
         shown = {name: x.item() for name, x in self.run.values(point).items()}
         self.doubts = self.doubts or [
-            f"The model gave no value at {show_point(mode.function, shown)}, where it was run to "
-            "look for another way to fail. The result takes that point as the surrogate has it."
+            f"The model gave no value at {show_point(mode.function, shown)}. That run was to look "
+            "for another way to fail, and the result uses the surrogate's prediction in its place. "
+            'If the structure fails there, give on_nan="fail" or on_error="fail".'
         ]
 
     def _is_surprised(self, mode: int, points: Sequence[Point], runs: Observed) -> bool:

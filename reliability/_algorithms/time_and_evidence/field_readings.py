@@ -59,9 +59,9 @@ def as_ridges(likelihood: JointLikelihood, space: Space) -> JointLikelihood:
         return likelihood
     if likelihood.stated:
         raise InputError(
-            f"A Likelihood takes up to {MOST_FOR_MIXTURES} variables, and this field makes "
-            f"{space.dimension:,}. Give the field fewer points or a Gaussian kernel, or state the "
-            "evidence as Measurements and Inspections."
+            f"A Likelihood takes up to {MOST_FOR_MIXTURES} variables, and with its field this "
+            f"problem has {space.dimension:,}. Give the field fewer points or a Gaussian kernel, "
+            "or state the evidence as Measurements and Inspections."
         )
     readings = []
     for each in likelihood.readings:
