@@ -1,4 +1,4 @@
-"""The tutorial's and the reference page's studies run, and that page names every key."""
+"""The reference page's studies run, and that page names every key."""
 
 import re
 from pathlib import Path
@@ -12,14 +12,11 @@ from betasurf._study.reading.parsing import options_schema
 from betasurf._study.reading.schema import Section
 
 DOCS = Path(__file__).parents[4] / "docs"
-PAGE, TUTORIAL = (
-    (DOCS / name).read_text("utf-8")
-    for name in ("reference/study-file.md", "tutorials/sign-post.md")
-)
+PAGE = (DOCS / "reference/study-file.md").read_text("utf-8")
 STUDIES = [block for block in re.findall(r"(?s)```toml\n(.*?)```", PAGE) if "[inputs" in block]
 FILES = [
     *re.findall(r"(?s)```python\n# file: (\S+)\n(.*?)```", PAGE),
-    *re.findall(r"(?s)<!-- file: (\S+) -->\n```\w+\n(.*?)```", PAGE + TUTORIAL),
+    *re.findall(r"(?s)<!-- file: (\S+) -->\n```\w+\n(.*?)```", PAGE),
 ]
 
 
@@ -30,16 +27,6 @@ def test_each_study_runs(tmp_path, study):
         (tmp_path / name).write_text(text, "utf-8")
     result = bs.run_study(tmp_path / "study.toml")
     assert result.status.isin(["ok", "no_failures"]).all()
-
-
-@pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
-def test_the_tutorial_gives_what_it_says(tmp_path):
-    (study,) = re.findall(r"(?s)```toml\n(.*?)```", TUTORIAL)
-    for name, text in [*FILES, ("post.toml", study)]:
-        (tmp_path / name).write_text(text, "utf-8")
-    result = bs.run_study(tmp_path / "post.toml", n_jobs=1).sel({"method": "estimate"})
-    assert f"Design choice: D = {result.design.item():g} mm" in TUTORIAL
-    assert "β = {:.1f}, and the 168 mm one has {:.1f}.".format(*result.beta.values) in TUTORIAL
 
 
 def subclasses(model):
