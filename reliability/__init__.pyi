@@ -4,6 +4,7 @@ from ._analysis.fit import Fit as Fit
 from ._analysis.fit import fit as fit
 from ._analysis.method_errors import method_errors as method_errors
 from ._analysis.partial_factors import partial_factors as partial_factors
+from ._analysis.sample import sample as sample
 from ._analysis.sensitivity import sensitivity as sensitivity
 from ._analysis.service_life import service_life as service_life
 from ._analysis.sobol import sobol as sobol

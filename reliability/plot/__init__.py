@@ -11,6 +11,8 @@ from ._convergence import convergence
 from ._costs import costs
 from ._inspection_plan import inspection_plan
 from ._learning import learning
+from ._limit_state import limit_state
+from ._margins import margins
 from ._methods import methods
 from ._over_time import over_time
 from ._posterior import posterior
@@ -27,6 +29,8 @@ __all__ = [
     "importance",
     "inspection_plan",
     "learning",
+    "limit_state",
+    "margins",
     "methods",
     "over_time",
     "posterior",
