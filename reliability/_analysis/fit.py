@@ -57,9 +57,26 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The values used, the candidates from best to worst, and what to keep in mind.
+    """The result of `fit`: distributions ranked by how well they describe the readings.
 
-    `values` are the exact readings, and `below` and `above` the limits of the censored ones.
+    Print it to see the ranking and the notes. Use `best` as an input.
+
+    Attributes
+    ----------
+    values : ndarray
+        The exact readings that were used.
+    ranking : list
+        The candidates, from best to worst. Each has a `name`, a `distribution`, the fitted `mean`,
+        `std` and `parameters`, its `bic`, and its Kolmogorov–Smirnov distance `ks`. Lower is better
+        in the last two.
+    notes : list of str
+        The families left out, near ties, and any warnings.
+    skipped : int
+        The number of missing values that were left out.
+    below, above : ndarray
+        One limit for each reading that is only known to lie below it, or above it.
+    predictive : bool
+        Whether the distributions include the uncertainty of their parameters.
     """
 
     values: Array
@@ -81,10 +98,20 @@ class Fit:
         return self.ranking[0].distribution
 
     def study_line(self, name: str, **file_keys: Any) -> str:
-        """The line that states the best distribution as the input `name` of a study file.
+        """Write the best distribution as a line to paste under ``[inputs]`` in a study file.
 
-        A predictive fit has no parameters to state, so the study must fit the readings itself.
-        `file_keys` say where they are, as in ``file="cores.csv", column="fc"``.
+        Parameters
+        ----------
+        name : str
+            The input's name.
+        **file_keys
+            For a predictive fit, where the readings are, as in ``file="cores.csv", column="fc"``.
+            Such a fit has no parameters to paste, so the study fits the readings itself.
+
+        Returns
+        -------
+        str
+            One line of TOML.
         """
         if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
             name = _as_toml(name)
@@ -134,23 +161,36 @@ def fit(
     *,
     predictive: bool = False,
 ) -> Fit:
-    """Fit distributions by maximum likelihood, and rank them by BIC = k·ln n − 2·ln L.
+    """Fit several distributions to readings, and rank them.
 
-    The fit says little about the tails beyond the data, which decide a failure probability.
+    A failure probability depends on the tails, of which the readings say little. So try the
+    runners-up in your problem too.
 
     Parameters
     ----------
-    values
-        Independent readings of one quantity. NaN is skipped and counted. Of those from
-        ``read_readings(..., censored=True)``, a reading <c adds F(c) to L, and >c adds 1 − F(c).
-    candidates
-        Names of families. By default normal, lognormal, gumbel (maxima), weibull (minima), gamma
-        and frechet, each with two parameters. Exponential and uniform are fitted on request.
-    predictive
-        Include the uncertainty of the parameters in `best`, which widens its tails. A normal
-        becomes x̄ + s·√(1 + 1/n)·t with n − 1 degrees of freedom, and a lognormal the same in
-        ln x, as in EN 1990 annex D. Gumbel, weibull and frechet get their posterior predictive
-        law, and other families are left out. Lognormal, weibull and frechet then have no mean.
+    values : array_like
+        Independent readings of one quantity, or what `read_readings` returns. NaN is skipped.
+    candidates : list of str, optional
+        The families to try. By default "normal", "lognormal", "gumbel" (maxima), "weibull"
+        (minima), "gamma" and "frechet". You may also name "exponential" and "uniform".
+    predictive : bool, optional
+        Include the uncertainty of the fitted parameters, which widens the tails. Use it with few
+        readings. Gamma, exponential and uniform are then left out.
+
+    Returns
+    -------
+    Fit
+        The ranking. Its `best` is a distribution, ready to be an input.
+
+    Notes
+    -----
+    Each family is fitted by maximum likelihood. The lowest BIC = k·ln n − 2·ln L ranks first, for k
+    parameters, n readings and the likelihood L. A censored reading <c multiplies L by F(c), and one
+    >c by 1 − F(c).
+
+    A predictive normal is x̄ + s·√(1 + 1/n)·T, where T follows Student's t with n − 1 degrees of
+    freedom, as in EN 1990 annex D. A lognormal is the same in ln x. The other families are averaged
+    over their parameters numerically. A predictive lognormal, Weibull or Fréchet has no mean.
 
     Examples
     --------
@@ -182,8 +222,8 @@ def fit(
         notes.append(_predictive_note(ranking[0]))
     if close := [each.name for each in ranking[1:] if each.bic - ranking[0].bic < _CLOSE_BIC]:
         notes.append(
-            f"The data hardly tell {ranking[0].name} from {', '.join(close)}. Their tails differ, "
-            "so try each in the study."
+            f"Nearly as good a fit as {ranking[0].name}: {', '.join(close)}. Their tails differ, "
+            "so compute β with each."
         )
     for doubt in _doubts(ranking, data, steps, predictive):
         warnings.warn(doubt, BetasurfWarning, stacklevel=2)
@@ -265,7 +305,7 @@ def _predictive_note(best: Candidate) -> str:
     if math.isfinite(best.distribution.std):
         return f"{note} Its std is {best.distribution.std:.4g}."
     lacks = "std" if math.isfinite(best.distribution.mean) else "mean or std"
-    fosm = "FOSM misses its tails" if best.distribution._stand_in else "FOSM cannot use it"
+    fosm = "FOSM ignores its tails" if best.distribution._stand_in else "FOSM cannot use it"
     return f"{note} It has no finite {lacks}, so {fosm}. Use FORM or sampling."
 
 
@@ -274,7 +314,7 @@ def _doubts(
 ) -> list[str]:
     best, n = ranking[0], data.values.size
     doubts = [
-        f"{suspect.describe(data.values)}. It was fitted as a reading. Remove it if it is none."
+        f"{suspect.describe(data.values)}. It was fitted as a reading. If it is not one, remove it."
         for suspect in suspects(data.values)
         if suspect.plain
     ]

@@ -108,41 +108,44 @@ def target_beta(
     cost: str | None = None,
     level: str | None = None,
 ) -> float:
-    """The least reliability index that a code or a guide recommends.
+    r"""Look up the least reliability index that a code or a guide recommends.
 
-    The value is a float that remembers its `years` and its `source`, so that it is held against
-    the β of that period. For a tabulated period this is the tabulated value. Any other period n
-    follows from the shortest tabulated one, m, by Φ(β_n) = Φ(β_m)^(n/m), which takes the years as
-    independent. EN 1990's 50-year values do not lie on that curve (it gives 3.21, 3.83 and 4.42
-    for RC1 to RC3), so the result steps there. The target of fib 34 holds for any design life.
-
-    Meeting this index does not show that a structure complies with a standard, and a national
-    annex may set another.
+    Meeting it does not show that a structure complies with a standard, and a national annex may set
+    another. All but the JCSS values are quoted second-hand, so check yours against the standard.
+    The manual's page "Published statistics and targets" says where each was read.
 
     Parameters
     ----------
-    consequence_class
-        ``"RC1"`` to ``"RC3"``, or the matching ``"CC1"`` to ``"CC3"``, in any case. NEN 8700 has
-        ``"CC1b"`` for the first. JCSS has ``"minor"``, ``"moderate"`` and ``"large"``.
-    years
-        The reference period. By default the source's own, and 50 for EN 1990 and fib 34.
-    limit_state
-        ``"ultimate"``, or ``"serviceability"``: irreversible, from JCSS or for RC2 of EN 1990.
-    source
+    consequence_class : str, optional
+        ``"RC1"`` to ``"RC3"``, or the matching ``"CC1"`` to ``"CC3"``, in any letter case. NEN 8700
+        has ``"CC1b"`` for the first. JCSS has ``"minor"``, ``"moderate"`` and ``"large"``.
+    years : float, optional
+        The reference period. By default the source's own, which is 50 for EN 1990 and fib 34.
+    limit_state : str, optional
+        ``"ultimate"``, or ``"serviceability"`` (irreversible). Only JCSS, and RC2 of EN 1990, have
+        the second.
+    source : str, optional
         ``"EN 1990"``, ``"JCSS"`` or ``"AASHTO"``; for existing structures ``"NEN 8700"`` or
         ``"fib 80"``; and ``"fib 34"`` for the start of corrosion in reinforced concrete.
-    cost
+    cost : str, optional
         For JCSS, the cost of more safety: ``"large"``, ``"normal"`` (the default) or ``"small"``.
-    level
+    level : str, optional
         For NEN 8700: ``"rejection"`` or ``"renovation"``.
+
+    Returns
+    -------
+    float
+        The target. It also has the attributes `years` and `source`, so that betasurf can compare it
+        with the β for that period.
 
     Notes
     -----
-    All but the JCSS values are quoted second-hand. Those of EN 1990, Annex B, are from the lecture
-    slides "Reliability differentiation: target reliabilities",
-    http://www.hezhiquan.com/docs/view/8fad0b7d84794065abeeaf56822618ec_3.html, and agree with an
-    unattributed public transcription of the standard's tables. Those of Annex C rest on that
-    transcription alone. docs/reference/typical.md names the other sources.
+    A period of n years that is not tabulated is converted from the shortest tabulated one, m:
+
+    .. math:: \Phi(\beta_n) = \Phi(\beta_m)^{n/m}
+
+    This takes the years as independent. EN 1990's own 50-year values do not follow the formula, so
+    the result jumps at 50 years. The target of fib 34 is the same for any design life.
 
     Examples
     --------

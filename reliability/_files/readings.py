@@ -74,37 +74,47 @@ def read_readings(  # type: ignore[misc]
     missing: Marks | None = None,
     censored: bool = False,
 ) -> Array | CensoredReadings:
-    """The readings of one quantity in a text file or an Excel workbook.
+    """Read the readings of one quantity from a text file or an Excel workbook.
 
-    Empty cells, marks such as a dash or NA, and summary rows are left out with a warning. Anything
-    else that is not plainly a reading raises `InputError`, with its row. Most files need none of
-    the options.
+    Most files need none of the options. Empty cells, marks such as a dash or NA, and summary rows
+    are left out with a warning. Give the result to `fit`.
 
     Parameters
     ----------
-    path
+    path : str or path
         The file.
-    column
-        A header in any letter case and spacing, or a column's number counted from 1. ``"tf#2"`` is
-        the second column called tf. A list, or a range such as ``"B:R"``, pools its columns. By
-        default the only column of numbers, or every value of a grid without headers.
-    sheet
+    column : str, int or list, optional
+        A header, in any letter case and spacing, or a column's number counted from 1. ``"tf#2"`` is
+        the second column called tf. A list, or a range such as ``"B:R"``, joins its columns. By
+        default, the only column of numbers, or every value of a grid without headers.
+    sheet : str, optional
         The name of a workbook's sheet.
-    decimal
+    decimal : str, optional
         The decimal mark, ``"."`` or ``","``.
-    encoding
-        The encoding of a text file with no byte-order mark, such as ``"cp1250"``.
-    delimiter
+    encoding : str, optional
+        The encoding of a text file that has no byte-order mark, such as ``"cp1250"``.
+    delimiter : str, optional
         What separates the columns of a text file: a character, ``"tab"``, ``"space"`` or
         ``"none"``.
-    header_row
+    header_row : int, optional
         The row of the headers, counted from 1; 0 if there is none.
-    missing
-        Further marks for "no reading", such as ``-999`` or ``[99, "Ice"]``. A number that looks
-        like such a mark is refused unless it is named here; ``[]`` says that none is a mark.
-    censored
-        Keep limits such as ``<4.5`` and ``>80``. The outcome is then not an array: it has the
-        exact `values`, and the limits `below` and `above`. `fit` takes it as it is.
+    missing : str, float or list, optional
+        The file's own marks for "no reading", such as ``-999`` or ``[99, "Ice"]``. A number that
+        looks like such a mark is refused unless it is named here. ``[]`` says that none is a mark.
+    censored : bool, optional
+        Keep readings that are only limits, such as ``<4.5`` and ``>80``.
+
+    Returns
+    -------
+    ndarray
+        The readings. With ``censored=True``, an object for `fit` instead, which holds the exact
+        `values` and the limits `below` and `above`.
+
+    Raises
+    ------
+    InputError
+        If a cell is not plainly a reading, or the file can be read in two ways. The message gives
+        the row and the remedy.
     """
     survey = read_survey(
         path,

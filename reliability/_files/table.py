@@ -69,8 +69,8 @@ class Table:
         *_, last = seen
         if layout.is_summary_word(last):
             warnings.warn(
-                f"{self.source}, row {seen[last]}: {quoted(last)} was taken as an entry of the "
-                "table. Delete the row if it is a summary.",
+                f"{self.source}, row {seen[last]}: {quoted(last)} was taken as an ordinary row "
+                "of the table. Delete the row if it is a summary.",
                 BetasurfWarning,
                 stacklevel=2,
             )

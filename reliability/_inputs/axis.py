@@ -26,16 +26,24 @@ def check_axis_length(name: str, length: float) -> None:
 def axis(
     name: str, values: Iterable[Any] | Mapping[str, float], units: str | None = None
 ) -> xr.DataArray:
-    """Make a labelled 1-D array to use in place of any number or distribution parameter.
+    """Make a named list of values to sweep a problem over.
+
+    Put the axis in place of any number or distribution parameter. Results then have a dimension of
+    this name, with a β for each value.
 
     Parameters
     ----------
-    name
+    name : str
         The dimension's name in results.
-    values
-        Distinct values, or a mapping from text labels to values.
-    units
+    values : iterable or dict
+        The values, each given once. A dict gives each a text label, as in ``{"light": 300}``.
+    units : str, optional
         Shown in tables and plots. Nothing is converted.
+
+    Returns
+    -------
+    xarray.DataArray
+        The values, labelled. Arithmetic on it, such as ``0.1 * axis``, keeps the labels.
 
     Examples
     --------

@@ -49,18 +49,26 @@ def by_keyword(init: Callable[Arguments, None]) -> Callable[Arguments, None]:
 
 
 class Distribution:
-    """Base of betasurf's distributions.
+    """The base class of betasurf's distributions, such as `Normal` and `Lognormal`.
+
+    Give every parameter of a distribution by keyword. Any of them may be an `axis`. With zero
+    scatter, the input is a constant.
 
     Attributes
     ----------
-    mean, std
-        The variable's own moments, as floats or DataArrays.
-    nominal
-        The stated nominal value, median or fractile, or else the mean. Design checks use it.
-    source, mark, units, period
-        For a distribution from `typical`: where its figures come from, whether they are "primary"
-        or "second-hand", its units if the source fixes them, and a load's period in years.
-        Otherwise None.
+    mean, std : float or DataArray
+        The variable's actual mean and standard deviation.
+    nominal : float or DataArray
+        The nominal value, median or fractile that was stated, or else the mean. Design checks and
+        partial factors take it as the characteristic value.
+    source : str or None
+        For a distribution from `typical`, the publication that it comes from.
+    mark : str or None
+        "primary" if the figures were read in that source itself, and otherwise "second-hand".
+    units : str or None
+        The source's units, if it fixes them.
+    period : float, DataArray or None
+        For a load from `typical`, the number of years of which it is the maximum.
     """
 
     mean: Any
@@ -97,7 +105,20 @@ class Distribution:
         return self._stated[stated.pop()] if stated else self.mean
 
     def from_normal(self, u: ArrayLike) -> Any:
-        """The values that have the same quantiles as the standard normal values `u`."""
+        """Transform standard normal values to values of this variable: x = F⁻¹(Φ(u)).
+
+        Use it to find a fractile. For example, u = −1.645 gives the 5% fractile.
+
+        Parameters
+        ----------
+        u : float or array_like
+            Standard normal values.
+
+        Returns
+        -------
+        float, ndarray or DataArray
+            The values that are not exceeded with probability Φ(u).
+        """
 
         def transform(u: Any, *parameters: Any) -> Any:
             arrays = tuple(map(np.asarray, parameters))

@@ -36,13 +36,20 @@ class Standard(Marginal):
 
 
 class Conditional(Distribution):
-    """An input whose distribution is a function of other inputs (Rosenblatt 1952).
+    """A random input whose distribution depends on other inputs.
+
+    For example, the mean period of waves grows with their height.
 
     Parameters
     ----------
-    function
+    function : callable
         Takes other inputs by name, as NumPy arrays, and returns a distribution: one of betasurf's,
         or a frozen one of ``scipy.stats``.
+
+    Notes
+    -----
+    In standard normal space, the input stands for the scatter that is left once the other inputs
+    are known (Rosenblatt 1952). Its α is the share of that scatter only.
 
     Examples
     --------

@@ -54,10 +54,19 @@ class DiscreteFamily(Family):
 
 
 class Discrete(Distribution):
-    """A variable that takes each of `values` with the matching one of `probabilities`.
+    """A variable that takes one of a few values, such as the states of a weld.
 
-    Both are lists, in any order. An entry of either may be a DataArray.
+    Use a sampling method with it. FORM and SORM cannot follow the jumps between states.
 
+    Parameters
+    ----------
+    values : list
+        The possible values, in any order. Any of them may be an axis.
+    probabilities : list
+        The probability of each value. They must sum to 1. Any of them may be an axis.
+
+    Examples
+    --------
     >>> Discrete(values=[0, 10], probabilities=[0.75, 0.25]).mean
     2.5
     """

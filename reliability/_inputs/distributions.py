@@ -23,8 +23,25 @@ _TRUNCATION_REACH = 25
 
 
 class Normal(ByMoments):
-    """Normal distribution.
+    """Normal distribution, often used for self-weight and dimensions.
 
+    It can be negative, so prefer `Lognormal` for a strength with a large scatter.
+
+    Parameters
+    ----------
+    mean : float or DataArray, optional
+        The mean. Give this, or `nominal` and `bias`, or `median`, or `fractile`.
+    std, cov : float or DataArray, optional
+        The standard deviation, or the coefficient of variation (0.15 for 15%). Give one of them.
+    nominal, bias : float or DataArray, optional
+        A nominal value, and the mean divided by it.
+    median : float or DataArray, optional
+        The value that is exceeded with probability 0.5.
+    fractile : tuple, optional
+        ``(p, x)``: the value x is not exceeded with probability p.
+
+    Examples
+    --------
     >>> Normal(nominal=400, bias=1.15, std=30)
     Normal(nominal=400, bias=1.15, std=30)
     """
@@ -36,8 +53,22 @@ class Normal(ByMoments):
 
 
 class Lognormal(ByMoments):
-    """Lognormal distribution, by the moments of the variable and not of its logarithm.
+    """Lognormal distribution, often used for strengths and model factors.
 
+    The variable is positive, and its logarithm is normal. The parameters describe the variable
+    itself, and not its logarithm.
+
+    Parameters
+    ----------
+    mean, std, cov, nominal, bias, median, fractile
+        The position and the scatter, as for `Normal`.
+
+    Notes
+    -----
+    ln X has the variance ζ² = ln(1 + cov²), and the mean ln(mean) − ζ²/2.
+
+    Examples
+    --------
     >>> Lognormal(mean=300, cov=0.1).std
     30.0
     """
@@ -50,7 +81,19 @@ class Lognormal(ByMoments):
 
 
 class Gumbel(ByMoments):
-    """Gumbel distribution of maxima, by mean (or nominal and bias) and std or cov."""
+    """Gumbel distribution of maxima, often used for the largest load in a period.
+
+    To change the period, use `maximum`.
+
+    Parameters
+    ----------
+    mean, std, cov, nominal, bias, median, fractile
+        The position and the scatter, as for `Normal`.
+
+    Notes
+    -----
+    F(x) = exp(−exp(−(x − a)/b)), with b = std·√6/π and a = mean − 0.5772·b.
+    """
 
     _shifts = True
 
@@ -60,7 +103,17 @@ class Gumbel(ByMoments):
 
 
 class Weibull(ByMoments):
-    """Two-parameter Weibull distribution of minima, by mean and std or cov."""
+    """Two-parameter Weibull distribution of minima, often used for brittle strengths.
+
+    Parameters
+    ----------
+    mean, std, cov, nominal, bias, median, fractile
+        The position and the scatter, as for `Normal`.
+
+    Notes
+    -----
+    F(x) = 1 − exp(−(x/b)^k) for x > 0. The scale b and the shape k follow from the mean and cov.
+    """
 
     _positive = True
 
@@ -71,7 +124,17 @@ class Weibull(ByMoments):
 
 
 class Frechet(ByMoments):
-    """Two-parameter Fréchet distribution of maxima, by mean and std or cov."""
+    """Two-parameter Fréchet distribution of maxima, with a heavier upper tail than `Gumbel`.
+
+    Parameters
+    ----------
+    mean, std, cov, nominal, bias, median, fractile
+        The position and the scatter, as for `Normal`.
+
+    Notes
+    -----
+    F(x) = exp(−(b/x)^k) for x > 0. The scale b and the shape k follow from the mean and cov.
+    """
 
     _positive = True
 
@@ -82,7 +145,17 @@ class Frechet(ByMoments):
 
 
 class Gamma(ByMoments):
-    """Two-parameter gamma distribution, by mean and std or cov."""
+    """Two-parameter gamma distribution, often used for sustained floor loads.
+
+    Parameters
+    ----------
+    mean, std, cov, nominal, bias, median, fractile
+        The position and the scatter, as for `Normal`.
+
+    Notes
+    -----
+    The variable is positive. Its shape is 1/cov², and its scale is mean·cov².
+    """
 
     _positive = True
 
@@ -93,7 +166,17 @@ class Gamma(ByMoments):
 
 
 class Exponential(Distribution):
-    """Exponential distribution, by its mean, its median or a fractile."""
+    """Exponential distribution, whose standard deviation equals its mean.
+
+    Parameters
+    ----------
+    mean, median, fractile
+        The position, as for `Normal`. Give one of them.
+
+    Notes
+    -----
+    F(x) = 1 − exp(−x/mean) for x > 0.
+    """
 
     @by_keyword
     def __init__(
@@ -114,7 +197,13 @@ class Exponential(Distribution):
 
 
 class Uniform(Distribution):
-    """Uniform distribution between `low` and `high`."""
+    """Uniform distribution: all values between two bounds are equally likely.
+
+    Parameters
+    ----------
+    low, high : float or DataArray
+        The least and the greatest value.
+    """
 
     @by_keyword
     def __init__(self, *, low: Parameter, high: Parameter) -> None:
@@ -157,7 +246,16 @@ class _Bounded(ByMoments):
 
 
 class Beta(_Bounded):
-    """Beta distribution between `low` and `high` (by default 0 and 1), by mean and std or cov."""
+    """Beta distribution, for a quantity that lies between two bounds.
+
+    Parameters
+    ----------
+    mean, std, cov, nominal, bias, median, fractile
+        The position and the scatter, as for `Normal`.
+        The standard deviation must be below √((mean − low)·(high − mean)).
+    low, high : float or DataArray, optional
+        The bounds. By default 0 and 1.
+    """
 
     def _native(self) -> tuple[Family, tuple[Any, ...]]:
         low, high = self._bounds(0.0, 1.0)
@@ -182,11 +280,21 @@ class Beta(_Bounded):
 
 
 class TruncatedNormal(_Bounded):
-    """A normal distribution cut off at `low`, `high` or both.
+    """A normal distribution that is cut off below, above or on both sides.
 
-    The stated mean and spread are those of the normal before it is cut. The attributes `mean` and
-    `std` are those after, and FOSM uses them. So is a stated median or fractile.
+    The mean and the scatter that you state are those of the normal *before* it is cut. A stated
+    median or fractile is that *after* the cut. So are the attributes `mean` and `std`, which FOSM
+    uses.
 
+    Parameters
+    ----------
+    mean, std, cov, nominal, bias, median, fractile
+        The position and the scatter, as for `Normal`.
+    low, high : float or DataArray, optional
+        Where it is cut. Give at least one.
+
+    Examples
+    --------
     >>> round(TruncatedNormal(mean=0, std=1, low=0).mean, 4)
     0.7979
     """

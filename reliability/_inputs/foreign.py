@@ -25,7 +25,7 @@ def as_input(name: str, value: Any) -> Parameter | Distribution:
         raise InputError(f"Input '{name}' needs parameters: {value.__name__}(mean=..., std=...).")
     if isinstance(value, str) or value is None:
         raise InputError(
-            f"Input '{name}' must be a number, a DataArray or a distribution; got {value!r}. Give "
+            f"Input '{name}' must be a number, an axis or a distribution; got {value!r}. Give "
             "anything else to the limit state itself, as a default or with functools.partial."
         )
     return as_parameter(f"Input '{name}'", value)

@@ -28,10 +28,22 @@ _NEGLIGIBLE_MASS = 1e-9
 
 
 def maximum(distribution: Any, n: Parameter) -> Distribution:
-    """The largest of `n` independent values of a distribution: F(x)ⁿ.
+    """The distribution of the largest of `n` independent values.
 
-    It changes a load's reference period. `n` may be a DataArray, or a fraction: the maximum over
-    half a year is ``maximum(annual, 0.5)``.
+    Use it to change a load's reference period, as from one year to fifty. For a load that is
+    correlated in time, or a member that weakens with age, use `lifetime` instead.
+
+    Parameters
+    ----------
+    distribution : Distribution
+        That of one value. It may also be SciPy's or OpenTURNS'.
+    n : float or DataArray
+        The number of values. It may be a fraction: ``maximum(annual, 0.5)`` is for half a year.
+
+    Returns
+    -------
+    Distribution
+        Its distribution function is F(x)ⁿ, where F is that of one value.
 
     Examples
     --------
@@ -67,7 +79,7 @@ def _repeated(citation: Citation, n: Any) -> Citation:
         (n == 1) | (np.minimum(period, citation.period) >= citation.lasts * (1 - 1e-9)),
         n,
         f"One value of {citation.name} lasts {show_years(citation.lasts)}, so shorter periods are "
-        "not independent. Give the typical load years= in place of this maximum's n",
+        "not independent. Use bs.typical(..., years=...) in place of bs.maximum with this n",
     )
     instantaneous = citation.instantaneous and bool(np.any(n == 1))
     return replace(citation, period=period, instantaneous=instantaneous)
@@ -163,9 +175,9 @@ def _warn_of_lost_tail(inner: Distribution, n: Any) -> None:
 
     if np.any(xr.apply_ufunc(is_lost, *inner._parameters)):
         warnings.warn(
-            f"{inner!r} has no quantiles far enough down for n = {float(np.min(n)):g}. The lowest "
-            f"{mass:.2g} of the maximum's probability is held at too high a value, which also "
-            "moves its mean and std. betasurf's Normal, Lognormal and Gumbel have no such limit.",
+            f"{inner!r} has no quantiles far enough down for n = {float(np.min(n)):g}. So the "
+            f"maximum's lower tail, with a probability of {mass:.2g}, is cut off, and its mean and "
+            "std are affected too. Use a larger n, or betasurf's Normal, Lognormal or Gumbel.",
             BetasurfWarning,
             stacklevel=3,
         )

@@ -55,7 +55,7 @@ def as_parameter(label: str, value: object, *, finite: bool = True) -> Parameter
     elif hasattr(value, "__len__") and not isinstance(value, str | Mapping):
         raise InputError(f"{label} is a sequence. To sweep it, use bs.axis('name', values).")
     else:
-        raise InputError(f"{label} must be a number or a DataArray; got {value!r}.")
+        raise InputError(f"{label} must be a number, or an axis from bs.axis; got {value!r}.")
     valid = np.isfinite(parameter) if finite else ~np.isnan(parameter)
     require(valid, parameter, f"{label} must be a finite number")
     return cast(Parameter, parameter)

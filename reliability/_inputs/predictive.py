@@ -103,7 +103,7 @@ class Predictive(Distribution):
     def centred_on(self, value: Any) -> Self:
         """The same law in proportion, so that `centre` is this value."""
         factor = value / self.centre
-        require(factor > 0, value, "A predictive fit is moved in proportion, so it keeps its sign")
+        require(factor > 0, value, "A predictive fit is swept by scaling, so its sign must stay")
         moved, (centre, scale) = copy(self), self._parameters
         moved.mean, moved.std = self.mean * factor, self.std * factor
         moved._parameters = (centre * factor, scale if self._logarithmic else scale * factor)
@@ -141,12 +141,29 @@ class _FromResults(Predictive):
 
 
 class PredictiveNormal(_FromResults):
-    """A normal variable whose mean and std are both estimated from a few results.
+    """A normal variable whose mean and standard deviation are known from only a few results.
 
-    A further value is x̄ + s·√(1 + 1/n)·T, where T is Student's t with n − 1 degrees of freedom,
-    as in EN 1990 annex D. Give the `results`, or their `mean`, their `std` (with n − 1 in its
-    denominator) and their number `n`.
+    It describes the next result, and includes the uncertainty of those two estimates. So its tails
+    are wider than a normal's. Give either `results`, or `mean`, `std` and `n`.
 
+    Parameters
+    ----------
+    results : array_like, optional
+        The test results: at least two that differ.
+    mean : float or DataArray, optional
+        Their mean, x̄.
+    std : float or DataArray, optional
+        Their standard deviation s, with n − 1 in its denominator.
+    n : int, optional
+        Their number.
+
+    Notes
+    -----
+    The next result is x̄ + s·√(1 + 1/n)·T, where T follows Student's t with n − 1 degrees of
+    freedom. This is the formula of EN 1990 annex D.
+
+    Examples
+    --------
     >>> PredictiveNormal(results=[31, 35, 33, 37])
     PredictiveNormal(mean=34, std=2.58199, n=4)
     """
@@ -164,11 +181,26 @@ class PredictiveNormal(_FromResults):
 
 
 class PredictiveLognormal(_FromResults):
-    """As `PredictiveNormal`, for a variable whose logarithm is normal.
+    """A lognormal variable whose parameters are known from only a few results.
 
-    `log_mean` and `log_std` are those of the results' natural logarithms. The variable has no
-    finite mean or std, so FOSM takes those of a lognormal stand-in, and warns.
+    Its logarithm is a `PredictiveNormal`. Give either `results`, or `log_mean`, `log_std` and `n`.
 
+    Parameters
+    ----------
+    results : array_like, optional
+        The test results themselves, all above zero.
+    log_mean, log_std : float or DataArray, optional
+        The mean and the standard deviation of their natural logarithms.
+    n : int, optional
+        Their number.
+
+    Notes
+    -----
+    The variable has no finite mean or standard deviation. With four results or more, FOSM uses the
+    ordinary lognormal with the same mean and variance of ln x, and warns. With fewer, it refuses.
+
+    Examples
+    --------
     >>> round(PredictiveLognormal(log_mean=-0.1231, log_std=0.2391, n=8).from_normal(-3.0), 3)
     np.float64(0.28)
     """

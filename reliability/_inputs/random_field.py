@@ -24,22 +24,27 @@ _LENGTH = "correlation_length"
 
 
 class RandomField(Distribution):
-    """A vector input: one random value at each point, correlated by distance.
+    """An input that varies in space, with one random value at each point.
 
-    g gets it as an array with the points on the first axis, and may index or reduce that axis, as
-    in ``t[0]`` or ``t.min(axis=0)``.
+    Nearby points have similar values. The limit state gets an array with the points on its first
+    axis, and must reduce them to one value, as in ``t.min(axis=0)`` or ``t[0]``.
 
     Parameters
     ----------
-    marginal
-        The distribution at every point.
-    points
-        Positions along a member, or an array with one row of coordinates for each point.
-    correlation_length
-        ℓ, in the points' units. With 0 the points are independent. It may be an axis.
-    kernel
-        The correlation at a distance d, in normal space: ``"exponential"`` is exp(−d/ℓ), and
-        ``"gaussian"`` is exp(−(d/ℓ)²).
+    marginal : Distribution
+        The distribution at every point. It cannot be discrete.
+    points : array_like
+        Positions along a member, or a row of up to three coordinates for each point. At most 5,000.
+    correlation_length : float or DataArray
+        ℓ, in the units of the points. With 0 the points are independent.
+    kernel : str, optional
+        The correlation at a distance d, in standard normal space. ``"exponential"`` is exp(−d/ℓ),
+        and ``"gaussian"`` is exp(−(d/ℓ)²).
+
+    Notes
+    -----
+    The least value of a field falls as points are added. Check that p_f does not change with twice
+    as many.
 
     Examples
     --------

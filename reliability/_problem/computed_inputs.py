@@ -163,7 +163,10 @@ def as_stated(name: str, value: Any) -> Any:
     if not isinstance(value, Derived):
         return as_input(name, value)
     if value.is_pair:
-        raise InputError(f"Input '{name}' must be one quantity, and its formula is a pair.")
+        raise InputError(
+            f"The formula for input '{name}' is a pair. Only a limit state may be one: remove the "
+            "comma, and write decimals with a point."
+        )
     return value
 
 

@@ -70,9 +70,10 @@ def refuse_unsound(copula: Any) -> None:
         sound = False
     if not sound:
         raise InputError(
-            "OpenTURNS gives no sound conditional quantiles for this copula, as for any singular "
-            "one (MinCopula, MarshallOlkinCopula). Use a copula that has a density. For inputs "
-            "that are fully dependent, keep one and compute the others from it in the limit state."
+            "This copula cannot be sampled correctly, as OpenTURNS' conditional quantiles for it "
+            "are unreliable. That is usual for a singular one (MinCopula, MarshallOlkinCopula). "
+            "Use a copula that has a density. For inputs that are fully dependent, keep one and "
+            "compute the others from it in the limit state."
         )
 
 

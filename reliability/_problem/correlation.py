@@ -52,7 +52,8 @@ def refuse_computed(correlation: Any, computed: Collection[str]) -> None:
         if name in computed:
             raise InputError(
                 f"'{name}' is a field or depends on other inputs, so it cannot also have a "
-                "correlation or a copula. Let a random input that both depend on link them."
+                "correlation or a copula. To link it with another input, add a random input that "
+                "the two share, and combine them in the limit state."
             )
 
 

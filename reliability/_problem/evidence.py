@@ -28,21 +28,28 @@ _DETECTABLE = (
 
 @dataclass(frozen=True)
 class Measurement:
-    """A noisy reading of an input or of a model quantity.
+    """Evidence: a reading of an input, or of a quantity computed from inputs.
+
+    The reading is the true value plus a normal error. Give it to `update` or `lifetime`.
 
     Parameters
     ----------
-    quantity
-        The name of an input, or a function of named inputs.
-    value
+    quantity : str or callable
+        What was measured: the name of an input, a `formula`, or a function of named inputs.
+    value : float or list of float
         The reading, or several independent readings of the same quantity.
-    std
-        The standard deviation of one reading's normal error.
-    at
-        The values of axes or inputs when it was taken, as in ``{"time": 30}``.
-    for_each
-        Axes that the quantity takes as arguments, if the same reading holds in each of their cells.
-        Any other such axis must be in `at`.
+    std : float
+        The standard deviation of the error in one reading.
+    at : dict, optional
+        The values of axes or inputs when the reading was taken, as in ``{"time": 30}``.
+    for_each : list of str, optional
+        Axes for all of whose values the same reading holds. Each axis that the quantity takes as an
+        argument must be named either here or in `at`.
+
+    Examples
+    --------
+    >>> print(Measurement("thickness", 9.2, std=0.3, at={"time": 30}))
+    thickness read as 9.2 at time = 30, with error std 0.3
     """
 
     quantity: str | Callable[..., Any]
@@ -74,28 +81,35 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Inspection:
-    """A search for a flaw, such as a crack, that may miss it.
+    """Evidence: a search for a flaw, such as a crack, that may have missed it.
 
-    Whether a flaw of a given size is found is independent from one inspection to the next.
+    Finding nothing makes a large flaw less likely. Give it to `update` or `lifetime`, or plan such
+    inspections with `plan_inspections`.
 
     Parameters
     ----------
-    quantity
-        The flaw's size: the name of an input, or a function of named inputs. An infinite size is
-        found for certain.
-    detectable
-        The distribution of the smallest size that is found, so that its CDF is the probability of
-        detection. A number is a sharp threshold: that size and any greater one is found.
-    found
+    quantity : str or callable
+        The flaw's size: the name of an input, a `formula`, or a function of named inputs. An
+        infinite size is found for certain.
+    detectable : Distribution or float
+        The distribution of the smallest size that is found. Its distribution function is the
+        probability of detection. With a number, that size and any greater one is always found.
+    found : bool, optional
         Whether something was found. If its size was measured, give a `Measurement` too.
-    at, for_each
-        As in `Measurement`.
+    at : dict, optional
+        The values of axes or inputs at the time, as in ``{"time": 30}``.
+    for_each : list of str, optional
+        Axes for all of whose values the evidence holds, as in `Measurement`.
+
+    Notes
+    -----
+    Whether a flaw of a given size is found is independent from one inspection to the next.
 
     Examples
     --------
     >>> import betasurf as bs
     >>> print(Inspection("crack", bs.Exponential(mean=8), at={"time": 10}))
-    nothing found in an inspection of crack at time = 10, which detects from Exponential(mean=8)
+    nothing found in an inspection of crack at time = 10, with detectable size Exponential(mean=8)
     """
 
     quantity: str | Callable[..., Any]
@@ -126,22 +140,26 @@ class Inspection:
         law = repr(self.law) if isinstance(self.law, Distribution) else show_parameter(self.law)
         return (
             f"{'something' if self.found else 'nothing'} found in an inspection of "
-            f"{_name(self.quantity)}{_when(self.at)}, which detects from {law}"
+            f"{_name(self.quantity)}{_when(self.at)}, with detectable size {law}"
         )
 
 
 @dataclass(frozen=True)
 class Likelihood:
-    """Any evidence, by the logarithm of its likelihood.
+    """Evidence of any other kind, stated by the logarithm of its likelihood.
+
+    The likelihood is the probability (or density) of what you observed, if the inputs had given
+    values. Use this where no other class of evidence fits. Give it to `update` or `lifetime`.
 
     Parameters
     ----------
-    log_likelihood
-        A function of named inputs, or a `formula`. It returns ln of the probability, or of the
-        density, of what was observed, if the inputs had those values. It may leave out a constant,
-        and is −inf where the observation is impossible.
-    at, for_each
-        As in `Measurement`.
+    log_likelihood : callable
+        A `formula`, or a function of named inputs, that returns ln of the likelihood. It may leave
+        out a constant. It returns −inf where the observation is impossible.
+    at : dict, optional
+        The values of axes or inputs at the time, as in ``{"time": 30}``.
+    for_each : list of str, optional
+        Axes for all of whose values the evidence holds, as in `Measurement`.
     """
 
     log_likelihood: Callable[..., Any]
@@ -162,10 +180,22 @@ class Likelihood:
 
 @dataclass(frozen=True)
 class ProofLoad:
-    """The structure has stood under known conditions: ``ProofLoad({"load": 9, "time": 30})``.
+    """Evidence: the structure has carried a known load without failing.
 
-    `at` gives the values of inputs or axes during the test. Other inputs keep their one value.
-    `for_each` names the axes, such as one of designs, in each of whose cells the test was passed.
+    That rules out the inputs with which it would have failed. Give it to `update` or `lifetime`.
+
+    Parameters
+    ----------
+    at : dict
+        The values of inputs or axes during the test. Every other input had the same unknown value
+        during the test as it has in service.
+    for_each : list of str, optional
+        Axes, such as one of designs, for all of whose values the test was passed.
+
+    Examples
+    --------
+    >>> print(ProofLoad({"load": 9, "time": 30}))
+    stood at load = 9, time = 30
     """
 
     at: Mapping[str, Any]
@@ -181,11 +211,25 @@ class ProofLoad:
 
 @dataclass(frozen=True)
 class Survival:
-    """The structure has stood up to `age` on the axis `over`.
+    """Evidence: the structure has stood in service up to a given age.
 
-    `renewed` says which inputs took new values meanwhile, as in `lifetime`: ``{"load": 1}`` for an
-    annual maximum, or a `Process`. It has no default: a load left out is taken to have reached its
-    one value.
+    That makes a very weak structure less likely. Give it to `update` or `lifetime`.
+
+    Parameters
+    ----------
+    age : float
+        The age reached, in the units of the time axis.
+    renewed : dict or list of str
+        The loads that took new values during that time, as in `lifetime`: ``{"load": 1}`` for an
+        annual maximum, or a `Process` in place of the 1. Name every such load. One that is left out
+        is taken to have acted already, with the same value that it will have in future.
+    over : str, optional
+        The name of the time axis.
+
+    Examples
+    --------
+    >>> print(Survival(30, renewed={"load": 1}))
+    stood up to time = 30, with load renewed every 1
     """
 
     age: float

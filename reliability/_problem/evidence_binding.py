@@ -148,14 +148,16 @@ class BoundEvidence:
                 tied = tied_to_axis(problem, axis, sorted(placed.taken))
                 if tied := tied + ["detectable"] * (axis in placed.own_axes):
                     raise InputError(
-                        f"{error} '{tied[0]}' is known only at the axis' values, so add this one."
+                        f"{error} '{tied[0]}' is known only at the values of that axis, so add "
+                        f"{item.at[axis]} to the axis."
                     ) from None
                 same = [name for name in placed.taken if is_the_axis(problem, name, axis)]
                 known |= dict.fromkeys(same, _number(axis, item.at[axis]))
                 placed.fixed[axis] = [0]
         if placed.taken.isdisjoint(problem.variables):
             raise InputError(
-                f"The evidence ({item}) involves no random input, so it tells nothing."
+                f"The evidence ({item}) involves no random input, so it cannot change anything. "
+                "Give the observed input a distribution, or leave this evidence out."
             )
         if isinstance(item, ProofLoad) and not known:
             self._refuse_unset_load(placed, axes)
@@ -236,8 +238,9 @@ class BoundEvidence:
         for placed in self._placed:
             if renewal.over in getattr(placed.item, "for_each", ()):
                 raise InputError(
-                    f"One history has one set of evidence. Take '{renewal.over}' out of for_each, "
-                    "and say in `at` when it was gained."
+                    f"Evidence cannot hold at every value of '{renewal.over}' when failure is "
+                    f"followed over time. Take '{renewal.over}' out of for_each, and say in `at` "
+                    "when the evidence was gained."
                 )
             for name in sorted(placed.taken.intersection(renewal.names)):
                 raise InputError(

@@ -52,8 +52,8 @@ def refuse_unclear_renewal(problem: Problem, renewed: Collection[str]) -> None:
     for name in renewed:
         if isinstance(problem.inputs[name], RandomField):
             raise InputError(
-                f"'{name}' is a field, which lasts for life. For a load that varies in space and "
-                "time, multiply the field by a renewed input."
+                f"'{name}' is a random field, which lasts for life and cannot be renewed. For a "
+                "load that varies in space and time, multiply the field by a renewed input."
             )
     for name in problem.variables:
         if name not in renewed:

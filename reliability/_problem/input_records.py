@@ -51,8 +51,9 @@ def doubts_about_leading(inputs: Mapping[str, Any]) -> list[str]:
     if not names or dated_loads(inputs):
         return []
     return [
-        f"No typical load leads, and the period of {' and '.join(names)} is not checked, as it "
-        "only accompanies. Unless a load of your own leads, p_f is too low for a longer period."
+        f"Every load from bs.typical is marked as accompanying ({', '.join(names)}), so no load's "
+        "period is checked. Unless a load of your own is the maximum over the whole period, p_f "
+        "may be too low. If none is, remove accompanying from the leading load."
     ]
 
 
@@ -88,7 +89,8 @@ def doubts_about_units(claims: Iterable[tuple[str, str, str]]) -> Iterator[str]:
         if _spelling(known) != _spelling(units):
             yield (
                 f"The units of '{name}' disagree: {by} in {_shown(known)}, and {who} in "
-                f"{_shown(units)}. Nothing is converted; a typical input takes scale= for that."
+                f"{_shown(units)}. betasurf converts no units. Give the input in the right ones; "
+                "for an input from bs.typical, use its option scale."
             )
 
 
@@ -103,9 +105,9 @@ def doubts_about_independence(
     if not pairs:
         return []
     return [
-        f"The source correlates {', '.join(pairs[:6])}, and the problem takes them as independent. "
-        'Give correlation=bs.typical_correlation(inputs), in a study correlation = "typical", or '
-        "state a correlation of 0."
+        f"The source correlates {', '.join(pairs[:6])}, but the problem takes them as independent. "
+        "To use the source's values, give correlation=bs.typical_correlation(inputs) (in a study, "
+        'correlation = "typical"). If they are independent, state a correlation of 0.'
     ]
 
 

@@ -104,7 +104,7 @@ def _returned_or_refused(mode: LimitState, values: Values) -> object:
         raise type(error)(
             str(error).removesuffix(ON_ERROR_ADVICE)
             + f' It raised at all {_POINTS} points tried, so on_error="fail" would not help. '
-            "Mend the function."
+            "Correct the function."
         ) from error.__cause__
 
 

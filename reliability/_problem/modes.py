@@ -64,8 +64,9 @@ def first_calls(space: Space) -> FirstCalls:
 def doubts_about_quantities(functions: Mapping[str, Function]) -> list[str]:
     """A design ratio or a time is never below zero, so as a limit state it would never fail."""
     return [
-        f"{label} is {function.__name__}, which is a quantity and not a margin, so its p_f means "
-        "nothing. Use it as a design check or a derived input, beside a limit state."
+        f"{label} is {function.__name__}, which is a quantity and not a margin: its sign does not "
+        "show failure, so its p_f means nothing. Choose a limit state, and use this function as a "
+        "design check or a derived input."
         for label, function in functions.items()
         if getattr(function, "is_quantity", False)
     ]

@@ -50,36 +50,38 @@ from .systems import System, check_system, doubts_about_system, is_redundant, re
 
 
 class Problem:
-    """A limit state with its inputs, over a grid of cells.
+    """A reliability problem: a limit state and its inputs.
+
+    Every method, such as `form` or `estimate`, takes one. If inputs hold an `axis`, the problem
+    has a cell for each combination of the axes' values, and a result has a β for each cell.
 
     Parameters
     ----------
-    limit_state
-        A function of named inputs that returns a margin g, or a pair ``(resistance, load)`` for
-        g = R − S. Failure is g ≤ 0. It may be a `formula`. For several modes, the function
-        returns a dict of those; or give a mapping from the modes' names to such functions.
-    inputs
-        By name: numbers, DataArrays, distributions, frozen ``scipy.stats`` distributions or
-        OpenTURNS marginals. A `formula`, or a function in `derived`, is a quantity computed from
-        other inputs. The grid is the broadcast of every DataArray among them.
-    system
-        How modes combine: ``"series"`` fails when any does, ``"parallel"`` when all do.
-        Cut sets, as in ``[["a", "b"], ["c"]]``, fail when all the modes of any one set do, and
-        ``{"at_least": 2}`` when that many modes do. With None they stand side by side and results
-        have no ``"system"`` entry.
-    correlation
-        Pearson correlations in physical space, as in ``{("R", "S"): 0.8}``. Or a DataFrame whose
-        rows and columns name the inputs, or a matrix in the order of the random inputs.
-    copula
-        An OpenTURNS copula over the random inputs, in the order of `inputs`.
-    vectorized
-        If False, the function is called with floats, one point at a time.
-    units
+    limit_state : callable or dict
+        A function of named inputs, or a `formula`. It returns the safety margin g, or the pair
+        ``(resistance, load)``. Failure is g ≤ 0. For several failure modes, give a dict of such
+        functions by name, or let one function return a dict.
+    inputs : dict
+        The value of each argument, by name: a number, an axis, or a distribution (betasurf's,
+        SciPy's or OpenTURNS'). An input from `formula` or `derived` is computed from the others.
+    system : str, list, dict or None, optional
+        When a structure with several modes fails. ``"series"``: when any mode does. ``"parallel"``:
+        when all do. ``{"at_least": 2}``: when that many do. Cut sets, as in
+        ``[["a", "b"], ["c"]]``: when all the modes of any one set do. With None, results have only
+        the modes and no ``"system"``.
+    correlation : dict, DataFrame or array_like, optional
+        Pearson's correlations between the inputs' own values, as in ``{("R", "S"): 0.8}``. A
+        DataFrame is labelled with the inputs' names. A matrix is in the order of the random inputs.
+    copula : openturns.Distribution, optional
+        A copula over the random inputs, in the order of `inputs`, in place of `correlation`.
+    vectorized : bool, optional
+        By default, the function gets NumPy arrays of many samples. If False, it gets floats.
+    units : dict, optional
         The units of some inputs, as in ``{"fy": "MPa"}``, for the result and the report. Nothing
         is converted, but units that differ from a model's or a source's get a warning.
-    cache
-        A file, such as ``"runs.sqlite"``, in which each run of the model is stored as it ends. No
-        method, worker or later process repeats a stored run, unless the model has changed.
+    cache : str or path, optional
+        A file, such as ``"runs.sqlite"``, that stores each run of a slow model. A stored run is
+        not repeated, by any method or in a later script, unless the model has changed.
 
     Examples
     --------
@@ -168,9 +170,19 @@ class Problem:
         return dict(zip(self._grid.dims, self._grid.shape, strict=True))
 
     def replace(self, /, **inputs: Any) -> "Problem":
-        """The same problem with these inputs changed, as in ``replace(fy=400)``.
+        """Return the same problem with some inputs changed.
 
-        Derived quantities and conditional inputs follow. A new axis enlarges the grid.
+        Inputs that are computed from them change too. A new axis enlarges the grid.
+
+        Parameters
+        ----------
+        **inputs
+            The new values by name, as in ``replace(fy=400)``.
+
+        Returns
+        -------
+        Problem
+            A new problem. This one is unchanged.
         """
         return Problem(
             self._limit_state,
@@ -184,10 +196,18 @@ class Problem:
         )
 
     def sel(self, /, **labels: Any) -> Self:
-        """The problem on part of its grid.
+        """Return the problem for some values of its axes only.
 
-        One value, as in ``sel(time=50)``, drops the axis. A list, as in ``sel(time=[10, 50])``,
-        or a slice, which holds both its ends, keeps it.
+        Parameters
+        ----------
+        **labels
+            The values, by axis. One value, as in ``sel(time=50)``, drops the axis. A list, as
+            in ``sel(time=[10, 50])``, keeps it. So does a slice, which includes both its ends.
+
+        Returns
+        -------
+        Problem
+            A new problem. This one is unchanged.
         """
         positions: dict[str, Any] = {
             dim: self._grid.selection(dim, wanted) for dim, wanted in labels.items()
@@ -205,11 +225,19 @@ class Problem:
         return part
 
     def to_openturns(self, /, **cell: Any) -> Any:
-        """One cell as an OpenTURNS event, chosen by its labels: ``to_openturns(time=50)``.
+        """Return one cell as an OpenTURNS event, for use with OpenTURNS' own solvers.
 
-        The event's inputs are the problem's variables in standard normal space, where OpenTURNS'
-        solvers are indifferent to units. A field gives several: the independent terms that it is
-        made of. With modes, `mode` picks one; the default is the system.
+        Parameters
+        ----------
+        **cell
+            A value for each axis, as in ``to_openturns(time=50)``. With several modes, `mode` picks
+            one; the default is the system.
+
+        Returns
+        -------
+        openturns.ThresholdEvent
+            The event g ≤ 0. Its inputs are in standard normal space, so the solvers do not depend
+            on your units. A random field becomes the independent variables that it is made from.
         """
         space = self._one_cell(cell)
         refuse_mixed_points(self._space)

@@ -12,21 +12,22 @@ from .._inputs.units import refuse_units
 
 @dataclass(frozen=True, kw_only=True)
 class Process:
-    """A stationary load process, as a value in `renewed`.
+    """Says that a load's values are correlated in time.
 
-    At every time the input keeps its distribution. In standard normal space, its values a time d
-    apart have the correlation exp(−d/ℓ) or exp(−(d/ℓ)²).
+    Use it in `lifetime` or `Survival`, as in ``renewed={"S": Process(correlation_length=10)}``.
+    The load has the same distribution at every time.
 
     Parameters
     ----------
-    correlation_length
-        ℓ, in the axis' units. Zero makes the values independent.
-    kernel
-        ``"exponential"`` or ``"gaussian"``.
-    step
-        How long each value lasts, for a load such as a series of correlated annual maxima. Without
-        it, a Gaussian kernel gives a load that changes continuously, and an exponential one takes
-        the step of the axis.
+    correlation_length : float
+        ℓ, in the units of the time axis. With 0 the values are independent.
+    kernel : str, optional
+        The correlation of two values a time d apart, in standard normal space. ``"exponential"`` is
+        exp(−d/ℓ), and ``"gaussian"`` is exp(−(d/ℓ)²).
+    step : float, optional
+        How long each value lasts, as for a series of correlated annual maxima. Without it, a load
+        with a Gaussian kernel changes continuously, and one with an exponential kernel changes at
+        each step of the axis.
 
     Examples
     --------

@@ -150,9 +150,9 @@ class Renewal:
             warnings.warn(doubt, BetasurfWarning, stacklevel=3)
         if self.names and not self.durations and not (self.is_even and np.isclose(self.step, 1)):
             warnings.warn(
-                f"The steps of '{self.over}' are not all 1. Inputs in a list are renewed once for "
-                "each value of the axis, so they must be maxima over one step. To say how long "
-                f"each value lasts, write renewed={{'{self.names[0]}': 1}}.",
+                f"The steps of '{self.over}' are not all 1. As renewed is a list of names, each "
+                "load takes one new value per step, and must be the maximum over that step. To say "
+                f"how long each value lasts instead, write renewed={{'{self.names[0]}': 1}}.",
                 BetasurfWarning,
                 stacklevel=3,
             )
@@ -187,7 +187,8 @@ def read_renewal(problem: Problem, over: str, renewed: Any, survived: bool = Fal
     durations, processes, doubts = _read_durations(renewed, over, axis)
     if durations and axis[0] < 0:
         raise InputError(
-            f"Loads with durations act from {over} = 0. Start the axis there or later."
+            f"The axis '{over}' starts below 0, but the renewed loads act from {over} = 0. Start "
+            "the axis at 0 or later."
         )
     refuse_dependent_processes(problem._space, processes)
     pulses = {name: x for name, x in durations.items() if name not in processes}
@@ -255,7 +256,7 @@ def _refuse_other_periods(problem: Problem, renewal: Renewal, survived: bool) ->
         if period < load.lasts:
             raise InputError(
                 f"{stated}, but one of its values lasts {show_years(load.lasts)}, so successive "
-                f"maxima are not independent. Leave out its years, and write {own}."
+                f"maxima are not independent. Leave out its option years, and write {own}."
             )
         if name not in renewal.names:
             outlived = period * renewal.year * (1 + _ROUNDING) < renewal.axis[-1]
@@ -264,7 +265,7 @@ def _refuse_other_periods(problem: Problem, renewal: Renewal, survived: bool) ->
         elif name in renewal.continuous or (length := _length(renewal, name)) is None:
             raise InputError(f"{stated}, so each value must last that long: {own}.")
         elif not np.allclose(load.period, years := length / renewal.year):
-            other = f"Give the typical load years={years:g}, or write" * (years >= load.lasts)
+            other = f"Give bs.typical the option years={years:g}, or write" * (years >= load.lasts)
             raise InputError(
                 f"{stated}, and is renewed every {show_years(years)}. {other or 'Write'} {own}."
             )

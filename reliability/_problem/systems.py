@@ -121,7 +121,8 @@ def doubts_about_system(stated: Any, modes: Sequence[str]) -> list[str]:
         return []
     left = [name for name in modes if not any(name in cut for cut in stated)]
     return [
-        f"The mode '{name}' is in no cut set, so the system does not count its failure."
+        f"The mode '{name}' is in no cut set, so the system does not count its failure. If it "
+        f"alone makes the structure fail, add the cut set ['{name}']."
         for name in left
     ]
 

@@ -10,10 +10,18 @@ from .data_file import stored_figures
 
 
 def typical_correlation(inputs: Mapping[str, Any]) -> dict[tuple[str, str], float]:
-    """The correlations that the sources give between these inputs, for a problem's `correlation`.
+    """Look up the published correlations between inputs that come from `typical`.
 
-    Only inputs from `typical` count. If two inputs are the same figure, as for two members, call
-    this for each member's inputs and join the results.
+    Parameters
+    ----------
+    inputs : dict
+        A problem's inputs. Those that are not from `typical` are ignored. If two are the same
+        statistic, as for two members, call this for each member's inputs and join the results.
+
+    Returns
+    -------
+    dict
+        The correlation of each pair that has one, to give to `Problem` as `correlation`.
 
     Examples
     --------

@@ -35,7 +35,7 @@ class Choices:
             (self._choose if options[key].rows else self._take_number)(key, options[key])
         for key, text in self.form.positive.items():
             value = self.values[key] = self.evaluate(text)
-            require(value > 0, value, f"These options give {self.name} no {key} above zero")
+            require(value > 0, value, f"The options of {self.name} must give a {key} above zero")
 
     def evaluate(self, term: Term) -> Any:
         if not isinstance(term, str):
@@ -114,7 +114,10 @@ class Choices:
             for i, (label, row) in enumerate(table.items())
             if i in np.ravel(rows)
         )
-        message = f"{self.name} is tabulated for {known}. Give such a {key}, or a tested mean"
+        message = (
+            f"{self.name} is tabulated for {known}. Give a {key} that the table covers, or a mean "
+            "from your own tests"
+        )
         require(np.isfinite(found), value, message)
         if not np.isin(np.round(np.ravel(value), 9), option.grid).all():
             self.remarks.append(f"interpolated in {key}")

@@ -21,22 +21,32 @@ _IN_PROPORTION = {"mean", "median", "nominal", "std", "low", "high"}
 
 
 def typical(name: str, /, *unnamed: Never, **options: Any) -> Distribution:
-    """A distribution from published statistics, which carries its source.
+    """Look up a published distribution of a load, a material property or a model factor.
 
-    The result is an ordinary distribution with the attributes `source`, `mark` ("primary" or
-    "second-hand"), `units` and, for a load, `period` in years. ``betasurf list typical`` shows the
-    names, and ``betasurf list NAME`` one figure's options. Any option may be an axis. Where a
-    source gives a range, you choose the value.
+    Use it where you have no measurements of your own. The command ``betasurf list typical`` shows
+    the names, and ``betasurf list NAME`` the options of one.
 
     Parameters
     ----------
-    name
+    name : str
         Such as ``"jcss.steel.yield"``.
+    *unnamed
+        Refused: give every option by keyword.
     **options
-        The figure's own, and these. `scale` multiplies the variable, to change its units. `years`
-        converts a load to its maximum over that period. A load is refused where its period is not
-        the one for which it is renewed, or that of the target. ``accompanying=True`` lifts that
-        check, for a load that acts beside the leading one (Turkstra's rule).
+        The options of that name. Where the source gives a range, you choose the value. Any may be
+        an axis. There are three more:
+
+        - `scale` multiplies the variable, to change its units.
+        - `years` converts a load to its maximum over that period. A load's period must match the
+          time for which it is renewed, or else the target's period.
+        - ``accompanying=True`` lifts that check, for a load that acts beside the leading one
+          (Turkstra's rule).
+
+    Returns
+    -------
+    Distribution
+        It also has `source`, `mark` ("primary" or "second-hand"), `units` and, for a load, `period`
+        in years. The report cites the source.
 
     Examples
     --------
@@ -120,7 +130,8 @@ def _over_years(
         years >= entry.shortest,
         years,
         f"{name} cannot be split into independent periods shorter than "
-        f"{show_years(entry.shortest)}. Give that for years, and renew the load as often",
+        f"{show_years(entry.shortest)}. Give at least that for years, and renew the load at the "
+        "same interval",
     )
     timing = {"period": years, "shortest": entry.shortest, "lasts": entry.shortest}
     return (law if np.all(years == own) else maximum(law, years / own)), timing

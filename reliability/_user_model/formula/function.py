@@ -109,11 +109,20 @@ def _advice(name: str, known: Collection[str]) -> str:
 
 
 def formula(text: str) -> Formula:
-    """A limit state or a derived quantity, from text.
+    """Make a limit state, or a quantity computed from other inputs, from text.
 
-    The text may hold numbers, names, ``+ - * /``, ``^`` or ``**``, comparisons, ``pi`` and the
-    functions that docs/reference/formulas.md lists. It is parsed, and nothing else in it can run.
-    ``"R, S"`` is a pair (resistance, load).
+    The text is never run as Python. The manual's page "Formulas" lists all that it may hold.
+
+    Parameters
+    ----------
+    text : str
+        Numbers, names of inputs, ``+ - * /``, ``^`` or ``**``, comparisons, ``pi``, and functions
+        such as ``sqrt``, ``exp`` and ``min``. ``"R, S"`` is a pair of resistance and load.
+
+    Returns
+    -------
+    callable
+        A function that takes the names by keyword. Its attribute `names` lists them.
 
     Examples
     --------

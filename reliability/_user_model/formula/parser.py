@@ -56,12 +56,12 @@ class Parser:
             self.parts = self._list(closing="")
         if len(self.parts) > 2:
             advice = "Give a margin g, or a pair: resistance, load."
-            raise self._mistake(self.parts[2], "A third value stands", advice)
+            raise self._mistake(self.parts[2], "There is a third value", advice)
         for part in self.parts:
             if part.is_condition:
                 raise self._mistake(
                     part,
-                    "A comparison stands alone",
+                    "There is a comparison in place of a value",
                     "For failure when S exceeds R, write R - S. For 1 or 0, write "
                     "where(R > S, 1, 0).",
                 )
@@ -80,7 +80,7 @@ class Parser:
         for before, comma, after in commas if spaced or not closing else ():
             if before.kind == after.kind == "number" and after.start == comma.start + 1:
                 advice = "Write decimals with a point, and a space after a comma between values."
-                raise self._mistake(comma, "A comma stands within a number", advice)
+                raise self._mistake(comma, "There is a comma within a number", advice)
         return terms
 
     def _logic(self, word: str = "or") -> Term:
@@ -111,7 +111,7 @@ class Parser:
         while sign := self._take(*signs):
             first, term = self._number(first), self._number(operand())
             if sign.text == "/" and term.value == 0:
-                raise self._mistake(sign, "A division by zero stands", "Correct the divisor.")
+                raise self._mistake(sign, "There is a division by zero", "Correct the divisor.")
             if not rest and first.value is not None and term.value is not None:
                 first = self._combine(partial(do.chain, [sign.text]), [first, term])
             else:
@@ -166,7 +166,7 @@ class Parser:
             if not more:
                 return inner._replace(start=token.start)
             advice = "Write decimals with a point, and a pair without brackets: R, S."
-            raise self._mistake(more[0], "A second value stands in brackets", advice)
+            raise self._mistake(more[0], "There is a second value in brackets", advice)
         if token.kind != "name":
             advice = "Put a number, a name or a bracket there."
             advice = "Write |x| as abs(x)." if token.text == "or" else advice
@@ -291,7 +291,7 @@ class Parser:
 
 def no_field(text: str, start: int) -> InputError:
     advice = (
-        "An index, or a sum, mean or extreme of one value, acts on the points of a random field. "
+        "Forms such as t[0], sum(t), mean(t) and min(t) act on the points of a random field. "
         "For separate inputs, write a + b or min(a, b)."
     )
     return mistake(text, start, "A random field is needed", advice)

@@ -150,7 +150,7 @@ def test_names_and_labels(saved):
     assert table.has("plate_thickness")
     assert not table.has("plate")
     assert table.labels("ID") == ["007", "=1+1"]
-    with pytest.warns(BetasurfWarning, match="'Total' was taken as an entry"):
+    with pytest.warns(BetasurfWarning, match="'Total' was taken as an ordinary row"):
         table.labels("last")
     with pytest.raises(InputError, match=r'also in row 2.*index = "id"'):
         table.labels("kind")

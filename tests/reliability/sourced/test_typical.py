@@ -184,7 +184,7 @@ def test_options_may_be_axes_and_cells_keep_the_source():
         (
             "fib34.chloride.surface_content_road",
             {"distance": 2e4, "height": 0, "cement_share": 0.1},
-            "no mean above zero",
+            "must give a mean above zero",
         ),
     ],
 )
@@ -220,14 +220,14 @@ def test_a_converted_load_renewed_for_50_years_is_the_sources_maximum():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: bs.lifetime(windy(), renewed={"W": 1}), "Give the typical load years=1"),
+        (lambda: bs.lifetime(windy(), renewed={"W": 1}), "the option years=1"),
         (lambda: bs.lifetime(windy(years=1), renewed=["W"]), "renewed every 20 years"),
         (lambda: bs.lifetime(windy(years=1), renewed=[]), "is not renewed"),
         (lambda: bs.lifetime(windy(units="cycles"), renewed={"W": 50}), "cannot be measured"),
         (lambda: bs.update(windy(), bs.Survival(10, renewed=[])), "is not renewed"),
         (lambda: bs.service_life(bs.form(floor()), 2.5, years=5), "at one instant"),
         (lambda: bs.lifetime(floor(), renewed=[]), "is not renewed"),
-        (lambda: bs.lifetime(floor(years=1), renewed={"W": 1}), "Leave out its years"),
+        (lambda: bs.lifetime(floor(years=1), renewed={"W": 1}), "Leave out its option years"),
         (lambda: bs.maximum(bs.typical("codecal.imposed"), 1 / 50), "lasts 5 years"),
         (
             lambda: windy().replace(
@@ -249,7 +249,7 @@ def test_a_load_of_another_period_is_refused(call, message):
 
 
 def test_an_accompanying_load_keeps_its_own_period():
-    with pytest.warns(bs.BetasurfWarning, match="No typical load leads"):
+    with pytest.warns(bs.BetasurfWarning, match="Every load .* is marked as accompanying"):
         result = bs.form(windy(years=1, accompanying=True))
     assert bs.service_life(result, 2, years=50).item() == np.inf
     assert "accompanying" in result.attrs["basis"]
