@@ -4,6 +4,8 @@ import os
 import pytest
 from hypothesis import settings
 
+from betasurf._workbook.xlsx import to_xlsx
+
 os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -49,7 +51,8 @@ def rough_sobol_intervals():
 
 @pytest.fixture
 def no_report(monkeypatch):
-    """Drawing the report is most of a small study's run."""
-    monkeypatch.setattr(
-        "betasurf._study.running.output.render_report", lambda result: str(result.seed)
-    )
+    """Making the report, the explorer and the workbook is most of a small study's run."""
+    output = "betasurf._study.running.output"
+    for name in ("render_report", "render_explorer"):
+        monkeypatch.setattr(f"{output}.{name}", lambda result: str(result.seed))
+    monkeypatch.setattr(f"{output}.render_workbook", lambda _: to_xlsx([]))

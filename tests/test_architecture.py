@@ -15,8 +15,8 @@ ROOT = Path(__file__).parents[1]
 # In each package, a part may import only those before it.
 LAYERS = {
     (): """_version _types _errors _status _time _files _inputs _execution _user_model _sourced
-        _problem _algorithms _results _judging _methods _analysis _decisions plot _report _study
-        _cli""",
+        _problem _algorithms _results _judging _methods _analysis _decisions plot _report
+        _explore _workbook _study _cli""",
     ("_algorithms",): """batching systems moments design_points approximations sampling
         rare_events sampler_choice time_and_evidence surrogates openturns""",
     ("_study",): "reading running",

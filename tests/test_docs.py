@@ -25,7 +25,11 @@ def python_blocks(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", list(filter(python_blocks, PAGES)), ids=page_name)
+# test_tutorials.py runs the tutorials, as notebooks.
+WITH_EXAMPLES = [page for page in PAGES if python_blocks(page) and page.parent.name != "tutorials"]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=page_name)
 def test_examples_run_and_print_what_their_comments_say(page, tmp_path, monkeypatch, capsys):
     """A comment of the form `# prints TEXT` must be found in its block's output."""
     monkeypatch.chdir(tmp_path)

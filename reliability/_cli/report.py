@@ -6,7 +6,7 @@ from .._errors import InputError
 from .._files.atomic import write_files
 from .._report.page import render_report
 from .._results.storage import load
-from .._study.running.output import remove_mark
+from .._study.running.output import WRITE_ADVICE, companions, remove_mark, write_each
 from .terminal import say
 
 
@@ -21,6 +21,10 @@ def write_report(source: Path, page: Path | None) -> None:
     if page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The report is a web page. Give --out a .html name, not {page}.")
     write_files({page: render_report(result).encode()})
-    if page.parent.resolve() == source.parent.resolve() and source.name == "result.nc":
+    is_current = page.parent.resolve() == source.parent.resolve() and source.name == "result.nc"
+    if is_current:
         remove_mark(page)
-    say(f"Wrote {page}")
+    others = companions(page, result)
+    if failures := write_each(others, is_current):
+        raise InputError(f"{' '.join(failures)} The report is in {page}. {WRITE_ADVICE}")
+    say(f"Wrote {page}, with {' and '.join(path.name for path in others)} beside it")

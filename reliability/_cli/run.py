@@ -37,7 +37,8 @@ def run_and_show(
     show_result(result)
     resumed = f"; resumed {run.reused:,} task{'s' * (run.reused > 1)}" if run.reused else ""
     run_by = f"seed {result.attrs['seed']}{resumed}"
-    say(f"Wrote report.html, summary.csv and result.nc to {out} ({run_by})")
+    files = "report.html, explore.html, summary.xlsx, summary.csv and result.nc"
+    say(f"Wrote {files} to {out} ({run_by})")
 
 
 @contextmanager

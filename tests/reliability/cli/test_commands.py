@@ -62,10 +62,14 @@ def test_a_blank_study_runs_and_its_report_is_rebuilt():
     assert "Service life" in command("run", "my bridge").out
     out = Path("results/my bridge")
     written = contents(out)
-    assert sorted(written) == ["report.html", "result.nc", "summary.csv"]
-    (out / "report.html").unlink()
+    remade = {"report.html", "explore.html", "summary.xlsx"}
+    assert set(written) == remade | {"result.nc", "summary.csv"}
+    for name in remade:
+        (out / name).unlink()
     assert command("report", out).status == 0
     assert contents(out) == written
+    assert command("report", out, "--out", "other/a.html").status == 0
+    assert set(contents("other")) == {"a.html", "a.explore.html", "a.summary.xlsx"}
     assert ".html" in refusal(command("report", out, "--out", out / "result.nc"))
 
 

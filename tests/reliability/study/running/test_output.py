@@ -4,11 +4,15 @@ import os
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 from study_files import command, refusal, write_study
 
 import betasurf as bs
 from betasurf._results import export
+from betasurf._study.running import output
+
+FILES = {"result.nc", "summary.csv", "summary.xlsx", "report.html", "explore.html"}
 
 
 @pytest.fixture
@@ -20,7 +24,7 @@ def run_again(tmp_path, no_report):
 
 
 def files(folder):
-    return sorted(path.name for path in folder.iterdir() if path.is_file())
+    return {path.name for path in folder.iterdir() if path.is_file()}
 
 
 def test_a_table_that_a_spreadsheet_holds_open_is_marked(tmp_path, run_again, monkeypatch):
@@ -38,16 +42,42 @@ def test_a_table_that_a_spreadsheet_holds_open_is_marked(tmp_path, run_again, mo
             patch.setattr(owner, name, locked(getattr(owner, name)))
         assert "The new result is safe" in refusal(run_again())
     assert bs.load(out).beta.values.ravel() == pytest.approx([4, 3, 2])
-    assert files(out) == ["report.html", "result.nc", "summary.csv", "summary.csv.OUT-OF-DATE.txt"]
+    assert files(out) == FILES | {"summary.csv.OUT-OF-DATE.txt"}
     assert run_again().status == 0
-    assert files(out) == ["report.html", "result.nc", "summary.csv"]
+    assert files(out) == FILES
 
 
 def test_a_table_that_runs_out_of_memory_costs_only_itself(tmp_path, run_again, monkeypatch):
     monkeypatch.setattr(export, "summary_frame", lambda _: np.empty(2**58))
     assert "out of memory" in refusal(run_again())
     assert bs.load(tmp_path / "out").beta.values.ravel() == pytest.approx([4, 3, 2])
-    assert files(tmp_path / "out") == ["report.html", "result.nc"]
+    assert files(tmp_path / "out") == FILES - {"summary.csv"}
+
+
+@pytest.mark.parametrize(
+    ("maker", "file"), [("render_explorer", "explore.html"), ("render_workbook", "summary.xlsx")]
+)
+def test_a_file_that_cannot_be_made_costs_only_itself(
+    tmp_path, run_again, monkeypatch, maker, file
+):
+    monkeypatch.setattr(output, maker, lambda _: 1 / 0)
+    assert f"{file}: ZeroDivisionError" in refusal(run_again())
+    assert bs.load(tmp_path / "out").beta.values.ravel() == pytest.approx([4, 3, 2])
+    assert files(tmp_path / "out") == FILES - {file}
+
+
+def test_a_workbook_that_someone_has_saved_is_kept(tmp_path, run_again):
+    path = tmp_path / "out" / "summary.xlsx"
+    for number in (1, 2):
+        book = openpyxl.load_workbook(path)
+        book.active["A1"] = f"my work {number}"
+        book.save(path)
+        assert f"kept as summary.edited-{number}.xlsx" in run_again().err
+    kept = [
+        openpyxl.load_workbook(x).active["A1"].value for x in sorted(path.parent.glob("*.xlsx"))
+    ]
+    assert kept == ["my work 1", "my work 2", None]
+    assert "kept" not in run_again().err
 
 
 @pytest.mark.parametrize("rows", [1, 4, 7])

@@ -1,0 +1,1 @@
+"""summary.xlsx: a result's verdict, inputs and numbers for a spreadsheet."""
