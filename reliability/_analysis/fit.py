@@ -73,8 +73,10 @@ class Fit:
         The families left out, near ties, and any warnings.
     skipped : int
         The number of missing values that were left out.
-    below, above : ndarray
-        One limit for each reading that is only known to lie below it, or above it.
+    below : ndarray
+        The limit of each reading such as <4.5.
+    above : ndarray
+        The limit of each reading such as >80.
     predictive : bool
         Whether the distributions include the uncertainty of their parameters.
     """

@@ -56,8 +56,10 @@ class Distribution:
 
     Attributes
     ----------
-    mean, std : float or DataArray
-        The variable's actual mean and standard deviation.
+    mean : float or DataArray
+        The variable's actual mean.
+    std : float or DataArray
+        Its actual standard deviation.
     nominal : float or DataArray
         The nominal value, median or fractile that was stated, or else the mean. Design checks and
         partial factors take it as the characteristic value.
