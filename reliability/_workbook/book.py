@@ -7,15 +7,18 @@ import xarray as xr
 
 from .._judging.decisions.summary import with_decisions
 from .._judging.targets import target_of
-from .._judging.verdict import Verdict, as_judged, verdict
+from .._judging.verdict import Verdict, as_judged, cells_sentence, verdict
 from .._results.access import require_result, stored
 from .._status import MEANINGS
 from .inputs import inputs_sheet
 from .tables import Table
 from .topics import tables_of
-from .xlsx import Sheet, to_xlsx
+from .xlsx import INDEX, PROBABILITY, Sheet, to_xlsx
 
 Row = tuple[str, Any]
+
+_WORST_BETA, _WORST_PF = "β of the worst cell", "p_f of the worst cell"
+_FORMATS = {_WORST_BETA: INDEX, _WORST_PF: PROBABILITY}
 
 
 def render_workbook(result: xr.Dataset) -> bytes:
@@ -35,7 +38,9 @@ def render_workbook(result: xr.Dataset) -> bytes:
     ]
     return to_xlsx(
         [
-            Sheet("Verdict", ["item", "value"], rows, [30, 110], is_prose=True),
+            Sheet(
+                "Verdict", ["item", "value"], rows, [30, 110], is_prose=True, row_formats=_FORMATS
+            ),
             inputs_sheet(result),
             *(table.sheet() for table in tables),
             Sheet("Key", ["sheet", "column", "meaning"], _key(tables), [26, 32, 90], is_prose=True),
@@ -50,6 +55,8 @@ def _verdict_rows(judged: xr.Dataset, found: Verdict) -> Iterator[Row]:
     yield "Verdict", found.headline
     if found.period.sentence:
         yield "Period", found.period.sentence
+    if cells := cells_sentence(judged):
+        yield "Cells", cells
     yield from found.facts
     if (target := target_of(judged)) is not None:
         yield "Target β", float(target)
@@ -57,8 +64,8 @@ def _verdict_rows(judged: xr.Dataset, found: Verdict) -> Iterator[Row]:
         yield "Source of the target", source
     mode = {"mode": found.mode} if "mode" in judged.dims else {}
     worst = judged.sel(found.cell | mode | {"method": found.method})
-    yield "β of the worst cell", worst["beta"].item()
-    yield "p_f of the worst cell", worst["pf"].item()
+    yield _WORST_BETA, worst["beta"].item()
+    yield _WORST_PF, worst["pf"].item()
     yield "Status of the worst cell", worst["status"].item()
 
 

@@ -39,6 +39,8 @@ def _kind_and_numbers(text: str) -> tuple[str, dict[str, float]]:
         return "constant", {"value": float(text)}
     if re.fullmatch(rf"{_NUMBER}…{_NUMBER} over .*", text):
         return "swept", {}
+    if text.startswith(("formula(", "derived(")):
+        return "derived", {}
     if not (distribution := _DISTRIBUTION.fullmatch(text)):
         return "", {}
     numbers = {}

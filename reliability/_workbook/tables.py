@@ -12,7 +12,8 @@ from .._judging.wording import show_axis, show_cell
 from . import xlsx
 
 _ROWS_AT_A_TIME = 20_000
-_PROBABILITY, _INDEX = "0.00E+00", "0.000"
+_FORMATS = {"pf": xlsx.PROBABILITY, "hazard": xlsx.PROBABILITY, "life": "0.0#"}
+_FORMATS |= dict.fromkeys(["beta", "cov", "alpha", "importance", "utilisation"], xlsx.INDEX)
 _NARROWEST, _WIDEST = 12, 40
 
 
@@ -78,11 +79,11 @@ def _values(array: Any) -> list[Any]:
 
 
 def _format(name: str) -> str:
-    words = set(name.split("_"))
-    return _PROBABILITY if words & {"pf", "hazard"} else _INDEX if words & {"beta", "cov"} else ""
+    words = name.replace(" ", "_").split("_")
+    return next((_FORMATS[word] for word in words if word in _FORMATS), "")
 
 
 def _width(heading: str, column: xr.DataArray) -> int:
     """Room for the heading with its filter's arrow, and for the text below it."""
     texts = set(column.values.flat) if column.dtype.kind in "OUT" else ()
-    return min(max(_NARROWEST, len(heading) + 4, *(len(str(x)) + 1 for x in texts)), _WIDEST)
+    return min(max(_NARROWEST, len(heading) + 6, *(len(str(x)) + 1 for x in texts)), _WIDEST)
