@@ -15,12 +15,15 @@ def read_rows(name: str) -> list[dict[str, str]]:
 
 @dataclass(frozen=True)
 class Comparison:
-    """One printed value beside the computed one.
+    """One value from a source, beside the value that the model computes.
 
-    `tolerance` is absolute. A known misprint carries its explanation in `erratum` and the value
-    that should have been printed in `corrected`, which the computed value must still meet.
+    Each model's `validate` returns a list of these. `table` and `item` name the value. `printed`
+    and `computed` agree if they differ by no more than `tolerance`, which is absolute.
 
-    `calibrated` says which inputs were fitted to this value or its table, if any were: agreement
+    For a known misprint, `erratum` explains it and `corrected` is the value that should have been
+    printed. The computed value must then meet `corrected`.
+
+    `calibrated` says which inputs were fitted to this value or its table, if any were. Agreement
     then proves little. `derived` says how the expected value was worked out, if no source prints
     it.
     """

@@ -1,4 +1,14 @@
-"""Buried corrugated steel arch: wall compression, seam and plastic hinge, after Putra (2019)."""
+"""A buried corrugated steel arch, whose wall, seam or plastic hinge may fail.
+
+After H. Putra (2019), "Strength Evaluation for Corrugated Steel Structure Based on Thickness and
+Type". The arch's shape is in m, radii and the plate's section in mm, stresses in MPa and forces in
+kN. `betasurf list buried_arch` gives each input's meaning and units.
+
+`modes`
+    The limit states `wall`, `seam` and `hinge` by name, for a series system.
+`CL_625`
+    The five-axle design `Truck` of CSA S6, quoted second-hand.
+"""
 
 from ._compression import upper_wall_angle
 from ._corrosion import steel_loss, zinc_life

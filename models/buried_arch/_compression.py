@@ -44,9 +44,18 @@ def upper_wall_lambda(relative: Value, low_arch: ArrayLike) -> Array:
 
 
 def upper_wall_angle(rigidity: Value, reduced_modulus: Value, radius: Value) -> Array:
-    """θ_0 (radians), the reach of the upper wall on each side of the crown; the second eq. 5.
+    """Angle θ_0 (radians) that the upper wall covers on each side of the crown.
 
-    `rigidity` is E·I (N·mm²/mm), `reduced_modulus` is E_m (MPa) and `radius` is R (mm).
+    θ_0 = 1.6 + 0.2·log₁₀(E·I/(E_m·R³)), the second of the two equations that Putra numbers 5.
+
+    Parameters
+    ----------
+    rigidity
+        The wall's bending stiffness E·I, in N·mm²/mm.
+    reduced_modulus
+        The soil's modulus E_m around the upper wall, in MPa.
+    radius
+        The wall's radius R, in mm.
     """
     return as_array(1.6 + 0.2 * np.log10(rigidity / (reduced_modulus * radius**3)))
 

@@ -53,7 +53,11 @@ def _hinge_ratio(arch: Hinge, thrust: Value) -> Value:
 @limit_state(GLOSSARY, check)
 @keywords_of(Wall)
 def wall_utilisation(arch: Wall, *, ground_acceleration: Value = 0.0) -> Value:
-    """Design check of a buried arch's wall in compression, T_f/(A·f_b)."""
+    """Design check of a buried arch's wall: factored thrust over factored capacity.
+
+    Returns T_f/(0.80·f_c·A), by Putra's eqs. 1 to 12. The wall passes at 1 or less. This is not a
+    limit state.
+    """
     return _wall_ratio(arch, _factored_thrust(arch, ground_acceleration))
 
 
@@ -61,7 +65,11 @@ def wall_utilisation(arch: Wall, *, ground_acceleration: Value = 0.0) -> Value:
 @limit_state(GLOSSARY, check)
 @keywords_of(Seam)
 def seam_utilisation(arch: Seam, *, ground_acceleration: Value = 0.0) -> Value:
-    """Design check of a buried arch's seam, T_f/(φ_j·S_s)."""
+    """Design check of a buried arch's seam: factored thrust over factored strength.
+
+    Returns T_f/(0.70·S_s), with T_f from Putra's eq. 1. The seam passes at 1 or less. This is not a
+    limit state.
+    """
     return _factored_thrust(arch, ground_acceleration) / _seam_resistance(arch)
 
 
@@ -69,7 +77,11 @@ def seam_utilisation(arch: Seam, *, ground_acceleration: Value = 0.0) -> Value:
 @limit_state(GLOSSARY, check)
 @keywords_of(Hinge)
 def hinge_utilisation(arch: Hinge, *, ground_acceleration: Value = 0.0) -> Value:
-    """Design check of a buried arch for a plastic hinge, U of eq. 13."""
+    """Design check of a buried arch for a plastic hinge, under thrust and moment together.
+
+    Returns U = (T_f/P_pf)² + M_f/M_pf, Putra's eq. 13. P_pf and M_pf are the factored plastic
+    thrust and moment. The arch passes at 1 or less. This is not a limit state.
+    """
     return _hinge_ratio(arch, _factored_thrust(arch, ground_acceleration))
 
 
@@ -77,7 +89,11 @@ def hinge_utilisation(arch: Hinge, *, ground_acceleration: Value = 0.0) -> Value
 @limit_state(GLOSSARY, check)
 @keywords_of(Arch)
 def utilisation(arch: Arch, *, ground_acceleration: Value = 0.0) -> Array:
-    """The governing design check of a buried arch: the largest of wall, seam and hinge."""
+    """The governing design check of a buried arch: the largest of wall, seam and hinge.
+
+    Returns the largest of `wall_utilisation`, `seam_utilisation` and `hinge_utilisation`. The arch
+    passes at 1 or less. This is not a limit state.
+    """
     thrust = _factored_thrust(arch, ground_acceleration)
     plate = np.maximum(_wall_ratio(arch, thrust), _hinge_ratio(arch, thrust))
     return np.asarray(np.maximum(plate, thrust / _seam_resistance(arch)))
@@ -85,10 +101,21 @@ def utilisation(arch: Arch, *, ground_acceleration: Value = 0.0) -> Array:
 
 @keywords_of(Arch)
 def design_values(arch: Arch, *, ground_acceleration: Value = 0.0) -> dict[str, Value]:
-    """The steps of the design checks by the paper's symbols, for the inputs of `utilisation`.
+    """The intermediate values of the design checks, for the inputs of `utilisation`.
 
-    Thrusts are in kN/m, moments in kN·m/m, stresses and E_m in MPa, and R_e in mm. E_m, K and R_e
-    are those of the upper wall.
+    Returns
+    -------
+    dict
+        The values by Putra's symbols:
+
+        - `T_D`, `T_f`: the dead and the factored thrust, in kN/m (eqs. 2, 1).
+        - `C_s`: the soil's stiffness over the wall's (eq. 3).
+        - `stress`, `f_b`: the wall's stress and design strength, in MPa (eqs. 6, 7).
+        - `R_e` (mm), `rho`, `K`, `E_m` (MPa): the upper wall's buckling terms (eqs. 8 to 11).
+        - `seam_resistance`: the seam's design strength, in kN/m.
+        - `N_F`: the flexibility number.
+        - `M_f`, `M_1`, `M_D`, `M_L`: the factored moment and its parts, in kN·m/m (eqs. 15 to 18).
+        - `U`: the hinge's utilisation (eq. 13).
     """
     thrust = _factored_thrust(arch, ground_acceleration)
     stiffness_factor = arch.upper_stiffness_factor()

@@ -22,7 +22,12 @@ def segment_area(span: Value, rise: Value) -> Array:
 
 
 def minimum_cover(span: Value, rise: Value, corrugation_depth: Value) -> Array:
-    """Least cover H_min (m) for the method, as in KDS 14 31 10; span, rise in m, depth in mm."""
+    """Least depth of cover (m) for which the method holds.
+
+    `span` and `rise` are in m, and `corrugation_depth` in mm. With D_h the span and D_v twice the
+    rise, it is the largest of 0.6, (D_h/6)·√(D_h/D_v) and 0.4·(D_h/D_v)². A deep corrugation needs
+    at most 1.5 m. The rule is that of KDS 14 31 10, quoted second-hand.
+    """
     flatness = span / (2 * rise)
     least = np.maximum(0.6, np.maximum(span / 6 * np.sqrt(flatness), 0.4 * flatness**2))
     return np.where(corrugation_depth >= DEEP_FROM, np.minimum(least, DEEP_MINIMUM_COVER), least)

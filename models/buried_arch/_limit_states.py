@@ -25,7 +25,17 @@ def wall(
     thrust_model_factor: Value = 1.0,
     wall_model_factor: Value = 1.0,
 ) -> tuple[Value, Value]:
-    """Buckling or crushing of a buried arch's wall: capacity against thrust, kN/m."""
+    """Buckling or crushing of a buried arch's wall: capacity against thrust (kN/m).
+
+    The equations are Putra's 2 to 12, without load or resistance factors.
+
+    Returns
+    -------
+    capacity
+        The failure stress f_c times the area that remains, times `wall_model_factor`.
+    thrust
+        θ_T·(T_D + Q·T_L·(1 + DLA)), where θ_T is `thrust_model_factor` and Q is `live_multiplier`.
+    """
     capacity = wall_model_factor * arch.area * arch.remaining * arch.failure_stress()
     return capacity, _thrust(arch, live_multiplier, thrust_model_factor)
 
@@ -35,7 +45,17 @@ def wall(
 def seam(
     arch: Seam, *, live_multiplier: Value = 1.0, thrust_model_factor: Value = 1.0
 ) -> tuple[Value, Value]:
-    """Failure of a buried arch's bolted seam: strength against thrust, kN/m."""
+    """Failure of a buried arch's bolted seam: strength against thrust (kN/m).
+
+    The thrust follows Putra's eqs. 2 to 5, without load factors.
+
+    Returns
+    -------
+    strength
+        `seam_strength` times the share of the plate's thickness that remains.
+    thrust
+        As for `wall`.
+    """
     return arch.seam_strength * arch.remaining, _thrust(arch, live_multiplier, thrust_model_factor)
 
 
@@ -50,13 +70,23 @@ def hinge(
     side_fill_moment_factor: Value | None = None,
     cover_moment_factor: Value | None = None,
 ) -> tuple[Value, Value]:
-    """Plastic hinge in a buried arch: yield strength against the strength needed, MPa.
+    """Plastic hinge in a buried arch: yield strength against the strength needed (MPa).
 
-    Both refer to the tabulated section. It fails exactly where (T/P_p)² + M/M_p ≥ 1.
+    It fails exactly where Putra's eq. 13 does without its factors, at (T/P_p)² + M/M_p ≥ 1.
 
-    M = |θ_1·M_1 + θ_D·M_D| + θ_M·Q·M_L·(1 + DLA). The two dead moments oppose each other, so one
-    factor on both would let their errors cancel too. `side_fill_moment_factor` (θ_1) and
-    `cover_moment_factor` (θ_D) each take the place of `moment_model_factor` (θ_M) on their moment.
+    Returns
+    -------
+    strength
+        `fy` times the share of the plate's thickness that remains.
+    needed
+        The yield strength at which the tabulated section would just form a hinge.
+
+    Notes
+    -----
+    The moment is `M = |θ_1·M_1 + θ_D·M_D| + θ_M·Q·M_L·(1 + DLA)`, from eqs. 15 to 25. The dead-load
+    moments M_1 and M_D oppose each other. Under one model factor their errors would cancel too, and
+    β would be too high. So give both `side_fill_moment_factor` (θ_1) and `cover_moment_factor`
+    (θ_D). One that is left out equals `moment_model_factor` (θ_M).
     """
     thrust = _thrust(arch, live_multiplier, thrust_model_factor)
     side_fill, cover = (

@@ -90,7 +90,10 @@ def check(nominal: Nominal) -> Iterator[str]:
     if "crown_radius" in nominal and "crown_radius" not in given:
         yield from _low_arch_doubts(ring)
     if np.any(given.get("force_equation_6", 0)):
-        yield "Eq. 6 is forced, as in the paper; it understates the strength of a slender wall."
+        yield (
+            "Eq. 6 is forced by 'force_equation_6', as in the paper. That formula for inelastic "
+            "buckling understates the strength of a slender wall; leave the input out to avoid it."
+        )
 
 
 def _refuse_each(given: Nominal) -> None:
@@ -173,28 +176,40 @@ def _thrust_doubts(ring: Ring) -> Iterator[str]:
     )
     require(
         as_built < AXIAL_STIFFNESS_OF_NO_THRUST,
-        f"C_s is {np.max(as_built):.3g}, at which eq. 2 gives no dead thrust; it must be below "
+        "The soil is so stiff beside the wall that the paper's eq. 2 gives no thrust from the "
+        f"fill. The stiffness ratio C_s is {np.max(as_built):.3g}, and must be below "
         f"{AXIAL_STIFFNESS_OF_NO_THRUST:g}. Check 'soil_modulus' (MPa) and 'area' (mm2/mm).",
     )
     if np.any(ring.remaining <= 0):
         yield "The plate corrodes right through at the mean rate, and then has no strength."
     elif np.any(ring.axial_stiffness() > (held := _thrust.GREATEST_AXIAL_STIFFNESS)):
-        yield f"C_s is held at {held:g}, so the dead thrust is more than eq. 2 gives."
+        yield (
+            "The wall is so soft beside the soil that the paper's eq. 2 would lower its stress as "
+            f"it thins. The stiffness ratio C_s is held at {held:g} to prevent that, so the thrust "
+            "from the fill is more than eq. 2 gives."
+        )
     as_paper = np.isclose(ring.cover / ring.span, PAPER_COVER_PER_SPAN) & np.isclose(
         ring.rise / ring.span, 0.5
     )
     if np.any(np.isclose(ring.arching_factor, PAPER_ARCHING_FACTOR) & ~as_paper):
         yield (
             f"'arching_factor' {PAPER_ARCHING_FACTOR} was recovered for a semicircle under a cover "
-            f"of {PAPER_COVER_PER_SPAN} of its span; here it is an assumption."
+            f"of {PAPER_COVER_PER_SPAN} of its span. For this shape or cover it is only an "
+            "assumption; give the factor that applies, if you know it."
         )
 
 
 def _hinge_doubts(hinge: Hinge) -> Iterator[str]:
     if np.any(hinge.flexibility() > GREATEST_FLEXIBILITY):
-        yield f"N_F exceeds {GREATEST_FLEXIBILITY:g}, where the method gives no live-load moment."
+        yield (
+            f"The flexibility number N_F exceeds {GREATEST_FLEXIBILITY:g}. In so flexible a wall "
+            "the method gives no moment from traffic, so the hinge may look too safe."
+        )
     if np.any(hinge.corrugation_depth < _geometry.DEEP_FROM):
-        yield "The plastic hinge check is stated for deep corrugations only, not standard ones."
+        yield (
+            "The paper states its check for a plastic hinge for deep corrugations only, and "
+            f"'corrugation_depth' is under {_geometry.DEEP_FROM:g} mm."
+        )
 
 
 def _cancelling_moments(hinge: Hinge) -> Iterator[str]:
@@ -202,10 +217,10 @@ def _cancelling_moments(hinge: Hinge) -> Iterator[str]:
     net = np.abs(side_fill + cover) / np.maximum(np.abs(side_fill), np.abs(cover))
     if net.flat[worst := net.argmin()] < LEAST_NET_MOMENT:
         yield (
-            f"The dead moments M_1 = {side_fill.flat[worst]:.3g} and M_D = {cover.flat[worst]:.3g} "
-            "kN·m/m largely cancel, and under one 'moment_model_factor' so do their errors: the "
-            "hinge's β is too high. Give 'side_fill_moment_factor' and 'cover_moment_factor' as "
-            "random inputs."
+            "The moments from the fill beside and above the arch largely cancel "
+            f"(M_1 = {side_fill.flat[worst]:.3g} and M_D = {cover.flat[worst]:.3g} kN·m/m). Under "
+            "one 'moment_model_factor' their errors cancel too, so the hinge's β is too high. Give "
+            "'side_fill_moment_factor' and 'cover_moment_factor' as random inputs."
         )
 
 
@@ -213,6 +228,7 @@ def _low_arch_doubts(ring: Ring) -> Iterator[str]:
     ratio, step = ring.rise / ring.span, _compression.LOW_ARCH_RISE_PER_SPAN
     if np.any((ratio >= NEARLY_HIGH_RISE_PER_SPAN) & (ratio < step)):
         yield (
-            f"'rise' is just under {step:g} of 'span', where the method's λ steps down and the "
-            f"wall's strength steps up. Check the wall with a rise of {step:g} of the span too."
+            f"'rise' is just under {step:g} of 'span', where the method's buckling factor λ steps "
+            f"down and makes the wall suddenly stronger. Check it with a rise of {step:g} of the "
+            "span too."
         )

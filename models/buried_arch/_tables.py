@@ -39,12 +39,22 @@ def sections_by_label() -> dict[str, dict[str, float]]:
 
 
 def section(name: str) -> dict[str, float]:
-    """One section's inputs, by pitch x depth x thickness in mm, such as "381x140x5.54"."""
+    """The inputs of one plate section, by a name such as "381x140x5.54".
+
+    The name is pitch x depth x thickness, in mm. Returns a dict of `corrugation_depth` and
+    `thickness` (mm), `area` (mm²/mm), `inertia` (mm⁴/mm), `plastic_modulus` (mm³/mm) and
+    `seam_strength` (kN/m). They come from Putra's Tables 2 to 5, except that the plastic modulus is
+    this project's estimate.
+    """
     return look_up("section", name, sections_by_label())
 
 
 def sections() -> dict[str, list[str] | Array]:
-    """The paper's 24 plate sections, with columns named as the limit states' inputs."""
+    """Putra's 24 plate sections, as a table to sweep over.
+
+    Returns a dict of columns. `section` holds the names, and the other columns are those that the
+    function `section` gives.
+    """
     by_label = sections_by_label()
     rows = list(by_label.values())
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
@@ -52,20 +62,31 @@ def sections() -> dict[str, list[str] | Array]:
 
 
 def steel_grade(name: str) -> dict[str, float]:
-    """Least yield and tensile strengths `fy` and `fu` (MPa) of a grade such as "SS400", Table 1."""
+    """Least yield and tensile strengths (MPa) of a steel grade such as "SS400".
+
+    Returns a dict of `fy` and `fu`, from Putra's Table 1.
+    """
     rows = {row["grade"]: row for row in read_rows("buried_arch_steel_grades")}
     row = look_up("steel grade", name, rows)
     return {"fy": float(row["yield_min_mpa"]), "fu": float(row["tensile_min_mpa"])}
 
 
 def soil_group(soil: str) -> str:
-    """The group, "I" or "II", of a USCS symbol such as "GW" or of a group's own name, Table 7."""
+    """The group of a backfill, "I" or "II", from Putra's Table 7.
+
+    `soil` is a symbol of the Unified Soil Classification System, such as "GW", or a group's own
+    name.
+    """
     groups = {row["uscs_symbol"]: row["soil_group"] for row in read_rows("buried_arch_soil_groups")}
     return look_up("soil", soil, groups | {group: group for group in groups.values()})
 
 
 def soil_modulus(soil: str, compaction: float) -> float:
-    """E_s (MPa) of a soil symbol or group at a tabulated standard Proctor percentage, Table 8."""
+    """Secant modulus E_s (MPa) of a compacted backfill, from Putra's Table 8.
+
+    `soil` is a symbol such as "GW", or a group. `compaction` is the standard Proctor density in %,
+    and must be a value that the table lists.
+    """
     group = soil_group(soil)
     moduli = {
         float(row["standard_proctor_percent"]): float(row["secant_modulus_mpa"])
@@ -78,7 +99,7 @@ def soil_modulus(soil: str, compaction: float) -> float:
 
 
 def lane_factor(lanes: int) -> float:
-    """m_f for a number of loaded lanes, Table 9."""
+    """Factor m_f on the live thrust for a number of loaded lanes, from Putra's Table 9."""
     require(lanes >= 1 and lanes % 1 == 0, f"'lanes' is {lanes}; use a whole number from 1.")
     rows = read_rows("buried_arch_lane_factors")
     return float(rows[min(int(lanes), len(rows)) - 1]["lane_factor"])

@@ -11,7 +11,19 @@ from .._shared import as_array
 
 @dataclass(frozen=True)
 class Truck:
-    """Axle loads (kN) and the spacings (m) between them. The default wheels (m) are assumed."""
+    """A vehicle, for `governing_axles`. The default sizes of its wheels are assumed.
+
+    Parameters
+    ----------
+    axle_loads
+        The load on each axle in order, in kN.
+    spacings
+        The distance from each axle to the next, in m.
+    track
+        The distance between the centres of an axle's wheels, in m.
+    tyre_length, tyre_width
+        The size of one wheel's contact area, along and across the road, in m.
+    """
 
     axle_loads: tuple[float, ...]
     spacings: tuple[float, ...]
@@ -41,19 +53,21 @@ def live_thrust(
     truck_width: Value,
     lane_factor: Value = 1.0,
 ) -> Array:
-    """T_L (kN/m) from one group of axles, without the DLA, eqs. 4 and 5. In m and kN.
+    """Thrust T_L (kN/m) in the wall from one group of axles, without dynamic allowance.
 
-    The load spreads 1:1 along the span and 2 down to 1 across it. That only the length which
-    falls within the span counts is assumed.
+    Lengths are in m and `truck_load` in kN. By Putra's eqs. 4 and 5, the load spreads through the
+    cover at 1:1 along the span, and at 2 down to 1 across it. This project assumes that only the
+    part which falls within the span counts.
     """
     share_on_span = np.minimum(span / (truck_length + 2 * cover), 1)
     return as_array(0.5 * share_on_span / (truck_width + cover) * lane_factor * truck_load)
 
 
 def governing_axles(span: Value, cover: Value, truck: Truck = CL_625) -> dict[str, Array]:
-    """`truck_load`, `truck_length` and `truck_width` of the adjacent axles with most thrust.
+    """The group of a truck's adjacent axles that gives the most thrust.
 
-    Span and cover are in m and may be arrays; the results have their common shape.
+    `span` and `cover` are in m, and may be arrays. Returns a dict of the inputs `truck_load` (kN),
+    `truck_length` (m) and `truck_width` (m), each with their common shape.
     """
     positions = list(accumulate(truck.spacings, initial=0.0))
     groups = list(combinations_with_replacement(range(len(positions)), 2))

@@ -27,9 +27,11 @@ Inputs = dict[str, float]
 
 
 def paper_case() -> dict[str, float]:
-    """The paper's arch, soil and loads. Add a `section(...)` and an `fy` to complete the inputs.
+    """The inputs of Putra's arch, soil and loads, as a dict.
 
-    `fy` is left to the caller as the paper states 245 MPa but its results use 340 MPa.
+    The arch is a 15 m semicircle under 1.5 m of cover. Add a `section(...)` and an `fy` to complete
+    the inputs. `fy` is left to you, because the paper states 245 MPa but its results use 340 MPa.
+    The loads are not printed, and were recovered from those results.
     """
     printed = {"span": 15.0, "rise": 7.5, "cover": 1.5, "pavement_thickness": 0.3}
     printed["soil_modulus"] = 24.0
@@ -46,9 +48,10 @@ def paper_case() -> dict[str, float]:
 
 
 def validate() -> list[Comparison]:
-    """Compare Tables 12 to 14 with the model, run with the inputs that their results imply.
+    """Recompute Putra's Tables 12 to 14, and check the limit states on another arch.
 
-    Most of those rows are therefore calibrated. The limit states follow, on another arch.
+    Returns a list with a `Comparison` for each value. Most rows are marked as calibrated, because
+    their inputs were recovered from Table 12.
     """
     cases = _printed_cases()
     percents = {label: _capacity_percents(inputs) for label, inputs in cases.items()}

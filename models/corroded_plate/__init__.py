@@ -1,4 +1,16 @@
-"""Buckling of a corroded flat steel bar with pinned ends and free edges, in N, mm and MPa."""
+"""Buckling of a corroded flat steel bar with pinned ends and free edges.
+
+After Sulaiman, Yokogawa, Furukawa, Ohga and Chun, "Evaluasi Sisa Kekuatan Korosi Pelat Baja yang
+Mengalami Beban Tekuk", here called "the paper". Units are N, mm, MPa and years, and corrosion loss
+is in µm. `betasurf list corroded_plate` gives each input's meaning and units.
+
+`EULER_COEFFICIENT`
+    1/12, the default for c in eq. 12.
+`PRINTED_COEFFICIENT`
+    0.12, the paper's c. It is unsafe, at 1.44 times the Euler load.
+`PIT_COEFFICIENT`
+    0.03, the paper's C in eq. 7.
+"""
 
 from ._buckling import (
     EULER_COEFFICIENT,

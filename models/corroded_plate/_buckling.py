@@ -19,19 +19,30 @@ HINGE_STEPS = 3
 
 
 def euler_load(elastic_modulus: Value, width: Value, thickness: Value, length: Value) -> Value:
-    """P = π²·E·B·t³/(12·L²) in N, where `length` is the effective length k·L (eq. 2 to 5)."""
+    """Elastic buckling load (N) of a flat bar of even thickness.
+
+    P = π²·E·B·t³/(12·L²), the paper's eqs. 2 to 5. The modulus is in MPa and the sizes in mm.
+    `length` is the effective length.
+    """
     return EULER_COEFFICIENT * np.pi**2 * width / length**2 * elastic_modulus * _cube(thickness)
 
 
 def normalised_load(load: Value, elastic_modulus: Value, width: Value, length: Value) -> Value:
-    """12·P·L²/(π²·E·B) in mm³: the cube of the thickness that buckles at `load` (eq. 6)."""
+    """Cube of the thickness (mm³) at which a bar buckles under `load` N.
+
+    It is 12·P·L²/(π²·E·B), the paper's eq. 6. The modulus is in MPa and the sizes in mm.
+    """
     return load / euler_load(elastic_modulus, width, 1.0, length)
 
 
 def effective_thickness(
     t_avg: Value, t_0: Value, t_min: Value | None = None, pit_coefficient: Value = PIT_COEFFICIENT
 ) -> Value:
-    """t_eff = t_avg − C·(t_0 − t_min) (eq. 7), or t_avg without `t_min` (eq. 8). mm, at least 0."""
+    """Thickness (mm) of an even bar that buckles at the same load as a rough one.
+
+    t_eff = t_avg − C·(t_0 − t_min), the paper's eq. 7, and at least 0. It takes the mean, original
+    and least thickness, and C is `pit_coefficient`. Without `t_min` it is `t_avg` (eq. 8).
+    """
     if t_min is not None:
         pit_depth = not_negative(t_0 - not_negative(t_min))
         t_avg = t_avg - not_negative(pit_coefficient) * pit_depth
@@ -39,26 +50,34 @@ def effective_thickness(
 
 
 def eccentricity_ratio(eccentricity: Value, width: Value, t_avg: Value, t_0: Value) -> Value:
-    """α = |e|·B·t_avg/t_0³ (eq. 10). The side on which the load lies makes no difference."""
+    """The load's eccentricity as a ratio α, without units.
+
+    `α = |e|·B·t_avg/t_0³`, the paper's eq. 10, with all sizes in mm. The side on which the load
+    lies makes no difference.
+    """
     ratio: Value = np.abs(eccentricity) * (width / _cube(t_0)) * t_avg
     return ratio
 
 
 def eccentricity_factor(ratio: Value) -> Value:
-    """β_e = P(e)/P(0) = 1 − 0.39·α, at least 0 (eq. 9 and 11)."""
+    """Share of the buckling load that remains under an eccentric load.
+
+    β_e = 1 − 0.39·α, the paper's eqs. 9 and 11, and at least 0. `ratio` is α, from
+    `eccentricity_ratio`.
+    """
     return not_negative(1 - ECCENTRICITY_SLOPE * ratio)
 
 
 def squash_load(fy: Value, width: Value, thickness: Value) -> Value:
-    """f_y·B·t in N, at which the whole section yields."""
+    """Load f_y·B·t (N) at which the whole section yields, for `fy` in MPa and sizes in mm."""
     return fy * width * thickness
 
 
 def rigid_end_factor(length: Value, rigid_end: Value) -> Value:
-    """Gain on the Euler load when `rigid_end` mm at each end of a pinned bar cannot bend.
+    """Factor on the Euler load of a pinned bar whose two ends cannot bend.
 
-    With l = L − 2a left to bend, x·tan x = l/(2a) and the gain is (2·x·L/(π·l))². This is not in
-    the paper.
+    `length` (L) runs from pin to pin, and includes a `rigid_end` (a) at each end; both are in mm.
+    With l = L − 2a, the factor is (2·x·L/(π·l))², where x·tan x = l/(2a). This is not in the paper.
     """
     ends = 2 * not_negative(rigid_end)
     free = positive(length - ends, VANISHING)
@@ -106,10 +125,14 @@ def buckling_load(
     length_factor: Value = 1.0,
     coefficient: Value = EULER_COEFFICIENT,
 ) -> Value:
-    """P_cr = c·β_e·π²·E·B·t_eff³/(k·L)² (eq. 12), in N, capped at what the section can carry.
+    """Compression (N) that an evenly corroded bar can carry, by the paper's formula.
 
-    The cap is the squash load or, with an eccentricity, the load that forms a plastic hinge.
-    Inputs are not checked: a bar with no thickness, width or stiffness carries nothing.
+    P_cr = c·β_e·π²·E·B·t_eff³/(k·L)² (eq. 12). Unlike the paper, it gives at most the squash load
+    or, with an eccentricity, the load that forms a plastic hinge. It overrates a bar with a neck:
+    use `neck_buckling_load` or `profile_buckling_load` for that.
+
+    The arguments are those of `buckling`, in mm and MPa. They are not checked, and a bar with no
+    thickness, width or stiffness carries nothing.
     """
     width = not_negative(width)
     length, t_0 = positive(length, VANISHING), positive(t_0, VANISHING)

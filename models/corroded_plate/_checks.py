@@ -75,9 +75,9 @@ def _doubt_least_thickness(nominal: Nominal, loss: Value) -> Iterator[str]:
         return
     t_avg = nominal["t_avg"]
     advice = (
-        "The paper's bars have 0.516 or more. Eq. 7 averages a neck away, and can overrate such a "
-        "bar many times; use 'neck_buckling' or 'neck_buckling_over_time' unless the least "
-        "thickness is a small, isolated pit."
+        "In the paper's bars that ratio is 0.516 or more. If the bar is so thin across its whole "
+        "width (a neck), the paper's formula can overrate it many times. Use 'neck_buckling' or "
+        "'neck_buckling_over_time', unless the least thickness is a small, isolated pit."
     )
     if (ratio := np.min(t_min / t_avg)) < TRUSTED_PIT_RATIO:
         yield f"'t_min' is as little as {ratio:.2f} of 't_avg'. {advice}"
@@ -144,19 +144,20 @@ def _check_eccentricity(nominal: Nominal, t_avg: Value) -> Iterator[str]:
         np.max(eccentricity_ratio(nominal["eccentricity"], nominal["width"], t, nominal["t_0"]))
         for t in (t_avg, nominal["t_0"])
     )
-    found = f"'eccentricity' gives α = |e|·B·t_avg/t_0³ = {ratio:.3g}"
+    found = f"'eccentricity' gives the ratio α = |e|·B·t_avg/t_0³ = {ratio:.3g}"
     require(
         ratio < 1 / ECCENTRICITY_SLOPE,
         f"{found}, where the paper's formula leaves no strength; keep α below "
         f"{1 / ECCENTRICITY_SLOPE:.3f}, with e in mm.",
     )
     if ratio > TRUSTED_ECCENTRICITY_RATIO:
-        yield f"{found}; above 1 the paper's straight line is an extrapolation."
+        yield f"{found}. Above 1, the paper's reduction for eccentricity is an extrapolation."
     # (1 − slope·α)·t³ peaks where slope·α is 3/4.
     if ECCENTRICITY_SLOPE * intact_ratio > 0.75:
         yield (
-            f"'eccentricity' gives the uncorroded bar α = {intact_ratio:.3g}, where the formula "
-            "has it gain strength by corroding; the capacity is held to the uncorroded bar's."
+            "'eccentricity' is so large that the paper's formula would have the bar gain strength "
+            f"by corroding (α = {intact_ratio:.3g} when new). The capacity is therefore held to "
+            "the uncorroded bar's."
         )
 
 
@@ -169,8 +170,8 @@ def _doubt_scope(nominal: Nominal, t_eff: Value) -> Iterator[str]:
         )
     if np.any((width < STUDIED_WIDTHS[0]) | (width > STUDIED_WIDTHS[1])):
         yield (
-            f"'width' lies outside the {STUDIED_WIDTHS[0]:g} to {STUDIED_WIDTHS[1]:g} mm studied; "
-            "the eccentricity rule and the model factor may not hold."
+            f"'width' lies outside the {STUDIED_WIDTHS[0]:g} to {STUDIED_WIDTHS[1]:g} mm that the "
+            "paper studied, so its reduction for eccentricity and the model factor may not hold."
         )
     elastic = euler_load(
         nominal["elastic_modulus"], width, t_eff, nominal["length_factor"] * length

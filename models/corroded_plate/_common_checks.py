@@ -64,8 +64,9 @@ def doubt_rate(nominal: Nominal) -> Iterator[str]:
 def doubt_slenderness(nominal: Nominal, elastic: Value, squash: Value) -> Iterator[str]:
     if (share := np.max(elastic / squash)) > TRUSTED_SQUASH_SHARE:
         yield (
-            f"The Euler load reaches {share:.2f} of the squash load; above "
-            f"{TRUSTED_SQUASH_SHARE} there are no tests, and yielding makes the formula unsafe."
+            f"The bar is stocky: its elastic buckling load reaches {share:.2f} of the squash load, "
+            f"which yields the whole section. There are no tests above {TRUSTED_SQUASH_SHARE}, and "
+            "the model overrates such a bar because it leaves out gradual yielding."
         )
     if np.any(nominal["load"] < LEAST_LOAD_SHARE * elastic):
-        yield f"'load' is under {LEAST_LOAD_SHARE:.1%} of the Euler load; it is in N, not kN."
+        yield f"'load' is under {LEAST_LOAD_SHARE:.1%} of the Euler load; give it in N, not kN."

@@ -24,7 +24,11 @@ MM_PER_MICROMETRE = 1e-3
 
 
 class Corrosivity(NamedTuple):
-    """A class's range of first-year loss and its middle, assumed to be the mean. In µm."""
+    """The steel that one face loses in its first year, in a corrosivity class.
+
+    `low` and `high` are the class's range, in µm. `first_year_loss` is its middle, which is assumed
+    to be the mean.
+    """
 
     low: float
     high: float
@@ -32,13 +36,20 @@ class Corrosivity(NamedTuple):
 
 
 def corrosivity(name: str) -> Corrosivity:
-    """The first-year loss of carbon steel in class "C1" to "C5" or "CX"."""
+    """The first-year loss of carbon steel in the class "C1" to "C5" or "CX".
+
+    Returns a `Corrosivity`, in µm. The ranges are those of ISO 9223, quoted second-hand.
+    """
     low, high = look_up("corrosivity class", name, FIRST_YEAR_LOSS)
     return Corrosivity(low, high, (low + high) / 2)
 
 
 def corrosivity_classes() -> dict[str, list[str] | Array]:
-    """The six corrosivity classes, with their low, high and mid-range first-year loss in µm."""
+    """The six corrosivity classes of ISO 9223, as a table to sweep over.
+
+    Returns a dict of columns: `corrosivity` holds the names, and `low`, `high` and
+    `first_year_loss` are in µm.
+    """
     columns = np.array([corrosivity(name) for name in FIRST_YEAR_LOSS]).T
     return {
         "corrosivity": list(FIRST_YEAR_LOSS),
@@ -47,7 +58,11 @@ def corrosivity_classes() -> dict[str, list[str] | Array]:
 
 
 def corrosion_depth(first_year_loss: Value, time: Value) -> Value:
-    """Loss in µm from one face after `time` years bare: r·τ^b to 20 years, then its tangent."""
+    """Steel (µm) that one face loses in `time` years bare in open air.
+
+    The loss is r·time^0.523 for 20 years, where r is `first_year_loss` in µm. After that it goes on
+    at the rate that it has then. This is the law of ISO 9224, quoted second-hand.
+    """
     early = np.clip(time, 0.0, LINEAR_AFTER) ** TIME_EXPONENT
     late = TIME_EXPONENT * LINEAR_AFTER ** (TIME_EXPONENT - 1) * not_negative(time - LINEAR_AFTER)
     depth: Value = not_negative(first_year_loss) * (early + late)
@@ -73,10 +88,12 @@ def mean_thickness(
     t_avg: Value | None = None,
     prior_exposure: Value = 0.0,
 ) -> Value:
-    """Mean thickness in mm after `time` years, at least 0, as `buckling_over_time` has it.
+    """Mean thickness (mm) that is left after `time` years, and at least 0.
 
-    It starts from `t_0` when the coating fails or, if `t_avg` is given, from that survey, made
-    after `prior_exposure` years bare. `first_year_loss` is in µm, on each of `faces` faces.
+    Time runs from the coating's failure, when the thickness was `t_0`. If you give `t_avg`, it runs
+    instead from that survey, made after `prior_exposure` years bare. Each of the `faces` loses the
+    `corrosion_depth` that follows from `first_year_loss` (µm). `buckling_over_time` uses the same
+    thickness.
     """
     start = t_0 if t_avg is None else t_avg
     return not_negative(start - thickness_loss(first_year_loss, faces, time, prior_exposure))

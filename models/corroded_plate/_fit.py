@@ -22,17 +22,24 @@ PREDICTORS: dict[str, dict[str, float | str]] = {
 
 
 class Fit(NamedTuple):
-    """Mean and sample CoV (n − 1) of observed over predicted load."""
+    """How well a formula predicts a series of failure loads.
+
+    `mean` is the mean of observed over predicted load. `cov` is its coefficient of variation, with
+    n − 1 in the variance.
+    """
 
     mean: float
     cov: float
 
 
 def fit_table() -> dict[str, dict[str, Fit]]:
-    """Observed over predicted load, by predictor and then by series, with no eccentricity.
+    """How well each form of the buckling formula predicts the paper's failure loads.
 
-    Only the predictor "c = 0.12" departs from c = 1/12. The series "all" pools tests and strips
-    for comparison alone: the strips appear to have had rigid ends.
+    Returns a `Fit` for each form and series, as in `fit_table()["t_avg"]["tests"]`. The load is
+    taken as central. Every form has c = 1/12, except the one named "c = 0.12".
+
+    The series "all" pools the tests with the analysed strips. Use it for comparison only, since the
+    strips appear to have had rigid ends.
     """
     bars, analysed = specimens(), strips()
     sound = np.array(bars["specimen"]) != OUTLIER

@@ -28,7 +28,11 @@ def buckling(
     coefficient: Value = EULER_COEFFICIENT,
     model_factor: Value = 1.0,
 ) -> tuple[Value, Value]:
-    """Buckling of a corroded flat bar, from its surveyed thicknesses."""
+    """Buckling of a corroded flat bar, from its surveyed thicknesses.
+
+    Returns the capacity and the `load`, in N. The capacity is `model_factor` times `buckling_load`,
+    the paper's eq. 12. For a bar with a neck, use `neck_buckling`.
+    """
     # P_cr is proportional to E and fy together, and they are smaller arrays than P_cr.
     model_factor = not_negative(model_factor)
     capacity = buckling_load(
@@ -70,7 +74,11 @@ def buckling_over_time(
     coefficient: Value = EULER_COEFFICIENT,
     model_factor: Value = 1.0,
 ) -> tuple[Value, Value]:
-    """Buckling of a flat bar that thins with time, from its original or surveyed thickness."""
+    """Buckling of a flat bar that thins with time, from its original or surveyed thickness.
+
+    Returns the capacity and the `load`, in N. This is `buckling` at the `mean_thickness` that is
+    left after `time` years. `t_min` is assumed to fall as fast as the mean.
+    """
     loss = thickness_loss(first_year_loss, faces, time, prior_exposure)
     return buckling(
         t_avg=(t_0 if t_avg is None else t_avg) - loss,
@@ -107,7 +115,11 @@ def neck_buckling(
     asymmetry: Value | None = None,
     model_factor: Value = 1.0,
 ) -> tuple[Value, Value]:
-    """Buckling or yielding of a pinned flat bar with a neck, from its least thickness."""
+    """Buckling or yielding of a pinned flat bar with a neck, from its least thickness.
+
+    Returns the capacity and the `load`, in N. The capacity is `model_factor` times
+    `neck_buckling_load`. It rests on beam theory alone, and was not compared with tests.
+    """
     capacity = neck_buckling_load(
         width=width,
         length=length,
@@ -144,7 +156,12 @@ def neck_buckling_over_time(
     asymmetry: Value | None = None,
     model_factor: Value = 1.0,
 ) -> tuple[Value, Value]:
-    """Buckling or yielding of a pinned flat bar with a neck, as both go on corroding."""
+    """Buckling or yielding of a pinned flat bar with a neck, as both go on corroding.
+
+    Returns the capacity and the `load`, in N. This is `neck_buckling`, `time` years after the
+    survey. Each of the `faces` thins by `corrosion_depth`, and the neck `neck_loss_factor` times as
+    fast. If only one face corrodes, half of the loss is added to the eccentricity.
+    """
     corroded = corroded_neck(
         thickness=thickness,
         neck_thickness=neck_thickness,

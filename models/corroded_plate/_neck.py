@@ -20,14 +20,16 @@ def neck_buckling_load(
     eccentricity: Value = 0.0,
     asymmetry: Value = 0.0,
 ) -> Value:
-    """The load in N at which a pinned bar with a neck buckles or forms a plastic hinge.
+    """Compression (N) at which a pinned bar with a neck buckles or forms a plastic hinge.
 
-    `thickness` holds outside the neck. `neck_position` runs from a pin to the neck's centre, and
-    is by default mid-length, where a neck does most harm. `asymmetry` is 0 if both faces lost
-    alike in the neck and 1 if one face lost it all, which moves the neck's mid-plane by half its
-    depth. That shift is taken to add to `eccentricity`.
+    A neck is a length that is thinner across the bar's whole width. The load is the exact solution
+    of beam theory for a stepped column, which is not in the paper.
 
-    Inputs are not checked: a neck is held within the bar, and no thicker than the rest.
+    The arguments are those of `neck_buckling`, in mm and MPa. They are not checked: a neck is moved
+    to lie within the bar, and made no thicker than the rest.
+
+    `asymmetry` is 0 if both faces lost alike in the neck, and 1 if one face lost it all. The latter
+    moves the neck's mid-plane by half the neck's depth, which is added to `eccentricity`.
     """
     length, neck_thickness = positive(length), np.minimum(neck_thickness, thickness)
     neck_length = np.clip(neck_length, 0.0, length)

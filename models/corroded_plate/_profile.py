@@ -20,16 +20,28 @@ def profile_buckling_load(
     eccentricity: Value = 0.0,
     asymmetry: Value = 0.0,
 ) -> Value:
-    """The load in N at which a pinned bar of varying thickness buckles or forms a plastic hinge.
+    """Compression (N) at which a pinned bar of varying thickness buckles or forms a hinge.
 
-    Under a central load it is the least P of E·I(x)·y″ + P·y = 0, capped at the squash load of
-    the thinnest section.
+    Under a central load it is the least P that solves E·I(x)·y″ + P·y = 0, and at most the squash
+    load of the thinnest section. This is not in the paper. All arguments but `readings` and
+    `positions` may be arrays.
 
-    `readings` are thicknesses in mm from pin to pin: one for each cross-section, or a grid with a
-    row for each, whose mean is used. Each section stands for an equal share of `length` or, given
-    its distance from the first pin in `positions`, reaches halfway to its neighbours. `asymmetry`
-    is 0 if both faces lost alike and 1 if one face is flat. `eccentricity` is measured from the
-    mid-plane of the thickest section. All but `readings` and `positions` may be arrays.
+    Parameters
+    ----------
+    readings
+        Thicknesses from pin to pin, in mm. Give one for each cross-section, or a grid with a row
+        for each. The mean of each row is used.
+    width, length
+        The bar's size, in mm.
+    elastic_modulus, fy
+        The steel's modulus and yield strength, in MPa.
+    positions
+        Each cross-section's distance from the first pin, in mm. It then stands for the bar halfway
+        to its neighbours. By default each stands for an equal share of the length.
+    eccentricity
+        The load's distance from the mid-plane of the thickest section, in mm.
+    asymmetry
+        0 if both faces lost alike, and 1 if one face is still flat.
     """
     sections = _section_means(readings)
     length = positive(length)

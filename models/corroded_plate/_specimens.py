@@ -17,12 +17,21 @@ STRIP_RIGID_END = 195.0
 
 
 def specimens() -> dict[str, Any]:
-    """The nine bars cut from a 98-year-old girder: size, thicknesses and failure load in N."""
+    """The paper's nine tested bars, cut from a 98-year-old girder, as a table to sweep over.
+
+    Returns a dict of columns, from its Tables 2 and 3. `specimen` holds the names. The sizes and
+    thicknesses are in mm, the steel's properties in MPa, and `failure_load` in N. `t_0` is
+    recovered, not printed.
+    """
     return _catalogue("test_thickness", "test_loads", "test_load_kn", t_0=TEST_T_0, **TEST_STEEL)
 
 
 def strips() -> dict[str, Any]:
-    """The eight strips analysed by finite elements: size, thicknesses and failure load in N."""
+    """The eight strips that the paper analyses by finite elements, as a table to sweep over.
+
+    Returns a dict of columns, from its Tables 4 and 5, in the same units as `specimens`. The column
+    `rigid_end` is assumed.
+    """
     size = {"width": STRIP_WIDTH, "t_0": STRIP_T_0, "rigid_end": STRIP_RIGID_END}
     return _catalogue("strip_thickness", "strip_fe_loads", "fe_load_kn", **size, **STRIP_STEEL)
 

@@ -18,10 +18,18 @@ TRUSTED_LOAD_SHARE = 0.85
 
 @dataclass(frozen=True)
 class ThicknessStatistics:
-    """Mean, least and greatest reading, and the mean over the thinnest and the middle section.
+    """The summary of a thickness survey, in mm.
 
-    `std` is the scatter of the readings (n − 1), not the uncertainty of their mean. `count`
-    readings were used and `missing` were skipped.
+    Attributes
+    ----------
+    t_avg, t_min, t_max
+        The mean, least and greatest reading.
+    t_mavg, t_cavg
+        The mean over the thinnest cross-section, and over the one at mid-length.
+    std
+        The readings' standard deviation, with n − 1. It is not the uncertainty of their mean.
+    count, missing
+        How many readings were used, and how many were missing.
     """
 
     t_avg: float
@@ -35,10 +43,21 @@ class ThicknessStatistics:
 
 
 def thickness_statistics(readings: ArrayLike) -> ThicknessStatistics:
-    """Summarise an evenly spaced grid in mm: one row per cross-section, from end to end.
+    """Summarise a thickness survey, and warn if it shows a neck.
 
-    NaN or None is a missing reading and 0 a hole. With no row at mid-length, `t_cavg` is
-    interpolated from the nearest rows. It warns of a neck, which `t_avg` and `t_min` cannot show.
+    The paper's formula takes only the mean and least thickness, which cannot show a neck. If this
+    function warns, use `profile_buckling_load` instead.
+
+    Parameters
+    ----------
+    readings
+        An evenly spaced grid of thicknesses in mm, with a row for each cross-section from end to
+        end. NaN or None is a missing reading, and 0 is a hole.
+
+    Returns
+    -------
+    ThicknessStatistics
+        If no row lies at mid-length, its `t_cavg` is interpolated from the nearest rows.
     """
     grid = as_grid(readings)
     present = ~np.isnan(grid)
@@ -49,8 +68,8 @@ def thickness_statistics(readings: ArrayLike) -> ThicknessStatistics:
     if sections.min() < TRUSTED_SECTION_RATIO * values.mean():
         warnings.warn(
             f"Row {rows[sections.argmin()] + 1} is a neck: its mean is "
-            f"{sections.min() / values.mean():.2f} of 't_avg', and the paper's bars have 0.797 or "
-            "more. 'buckling_load' can overrate this bar; use 'profile_buckling_load'.",
+            f"{sections.min() / values.mean():.2f} of 't_avg', against 0.797 or more in the "
+            "paper's bars. 'buckling_load' can overrate this bar; use 'profile_buckling_load'.",
             stacklevel=2,
         )
     elif (share := _load_share(rows, sections, len(grid))) < TRUSTED_LOAD_SHARE:

@@ -21,7 +21,11 @@ ERRATA = {
 
 
 def validate() -> list[Comparison]:
-    """Table 3's Euler loads of the uncorroded bars, eq. 12's coefficient, and the limit states."""
+    """Recompute the paper's Euler loads, and check the limit states against closed forms.
+
+    Returns a list with a `Comparison` for each value. The Euler loads are those of the uncorroded
+    bars in Table 3. One row records the wrong coefficient of eq. 12.
+    """
     bars = specimens()
     newtons = euler_load(EULER_COLUMN_MODULUS, bars["width"], bars["t_0"], bars["length"])
     computed = dict(zip(bars["specimen"], np.divide(newtons, 1000).tolist(), strict=True))

@@ -1,7 +1,8 @@
-"""When reinforcement loses its passivity: chloride ingress and carbonation, after fib 34.
+"""When reinforcement starts to corrode, from chloride ingress or carbonation.
 
-fib Bulletin 34, Model Code for Service Life Design (2006), Annex B. Depths are in mm, ages in
-years, and chloride contents in % of the cement's mass.
+After Annex B of fib Bulletin 34, "Model Code for Service Life Design" (2006), here called "fib 34".
+Depths are in mm, ages in years, and chloride contents in % of the cement's mass.
+`betasurf list durability` gives each input's meaning and units.
 """
 
 from ._carbonation import (

@@ -11,14 +11,20 @@ _MM2_PER_YEAR = 315.36  # in 1e-11 m²/s
 
 
 def humidity_factor(humidity: Value) -> Array:
-    """k_e = [(1 − (RH/100)^5)/(1 − 0.65^5)]^2.5, for a relative humidity in % (fib 34, B1)."""
+    """Factor k_e for the effect of the relative humidity RH (%) on carbonation.
+
+    k_e = [(1 − (RH/100)^5)/(1 − 0.65^5)]^2.5 (fib 34, B1). It is 1 at 65%, and 0 at 100%.
+    """
     dryness = 1 - np.power(np.clip(humidity / 100, 0.0, 1.0), 5)
     factor: Array = np.power(not_negative(dryness) / (1 - _REFERENCE_HUMIDITY**5), 2.5)
     return factor
 
 
 def curing_factor(*, curing_days: Value, curing_exponent: Value) -> Array:
-    """k_c = (t_c/7)^b_c, for t_c days of curing (fib 34, B1)."""
+    """Factor k_c for the effect of the length of curing on carbonation.
+
+    k_c = (t_c/7)^b_c (fib 34, B1), where t_c is `curing_days` and b_c is `curing_exponent`.
+    """
     factor: Array = np.power(positive(curing_days) / _REFERENCE_CURING, curing_exponent)
     return factor
 
@@ -26,9 +32,10 @@ def curing_factor(*, curing_days: Value, curing_exponent: Value) -> Array:
 def natural_inverse_resistance(
     *, inverse_resistance: Value, test_factor: Value, test_error: Value
 ) -> Array:
-    """k_t·R_ACC + ε: the accelerated test's result under natural conditions (fib 34, B1).
+    """How readily concrete carbonates in nature, from the result of the accelerated test.
 
-    It is in 1e-11 (m²/s)/(kg/m³), as are R_ACC and ε, and never below 0.
+    Returns k_t·R_ACC + ε (fib 34, B1), and at least 0. R_ACC is `inverse_resistance`, k_t is
+    `test_factor` and ε is `test_error`. The result, R_ACC and ε are in 1e-11 (m²/s)/(kg/m³).
     """
     return not_negative(not_negative(test_factor) * inverse_resistance + test_error)
 
@@ -36,9 +43,11 @@ def natural_inverse_resistance(
 def wetting_exponent(
     *, driving_rain: Value, time_of_wetness: Value, weather_exponent: Value
 ) -> Array:
-    """w = ½·(p_SR·ToW)^b_w, by which rain slows carbonation (fib 34, B1).
+    """Exponent w by which rain slows carbonation.
 
-    It is 0 for a surface that stays dry, whatever b_w, and at most ½, at which the front stops.
+    w = ½·(p_SR·ToW)^b_w (fib 34, B1), where p_SR is `driving_rain`, ToW is `time_of_wetness` and
+    b_w is `weather_exponent`. It is 0 for a surface that stays dry. It is at most ½, at which
+    carbonation stops.
     """
     wet = np.clip(driving_rain, 0.0, 1.0) * np.clip(time_of_wetness, 0.0, 1.0)
     exponent = np.power(positive(wet, VANISHING), not_negative(weather_exponent)) / 2

@@ -17,7 +17,11 @@ def temperature_factor(
     temperature_coefficient: Value,
     reference_temperature: Value = REFERENCE_TEMPERATURE,
 ) -> Array:
-    """exp(b_e·(1/T_ref − 1/T)), the effect of temperature on diffusion (fib 34, B2). All in K."""
+    """Factor for the effect of temperature on the diffusion of chloride.
+
+    It is exp(b_e·(1/T_ref − 1/T)) (fib 34, B2), where b_e is `temperature_coefficient`. All three
+    arguments are in K.
+    """
     warmth = 1 / positive(reference_temperature) - 1 / positive(temperature)
     factor: Array = np.exp(np.minimum(temperature_coefficient * warmth, _LARGEST_EXPONENT))
     return factor
@@ -34,10 +38,11 @@ def apparent_diffusion(
     reference_temperature: Value = REFERENCE_TEMPERATURE,
     reference_age: Value = REFERENCE_AGE,
 ) -> Array:
-    """D(t) = D_RCM·exp(b_e·(1/T_ref − 1/T))·(t_0/t)^a in mm²/year (fib 34, B2).
+    """Apparent diffusion coefficient of chloride (mm²/year) at an age of `time` years.
 
-    `migration_coefficient` is in 1e-12 m²/s, temperatures in K and ages in years. An
-    `ageing_exponent` above 1 counts as 1.
+    D(t) = D_RCM·exp(b_e·(1/T_ref − 1/T))·(t_0/t)^a (fib 34, B2), times `transfer_factor`. The
+    arguments are those of `chloride`, so `migration_coefficient` is in 1e-12 m²/s and temperatures
+    are in K. An `ageing_exponent` above 1 counts as 1.
     """
     warming = temperature_factor(
         temperature=temperature,
@@ -64,10 +69,13 @@ def chloride_content(
     initial_content: Value,
     convection_depth: Value,
 ) -> Array:
-    """C = C_0 + (C_s − C_0)·erfc((x − Δx)/(2·√(D·t))), in % of the cement's mass (fib 34, B2).
+    """Chloride content (% of the cement's mass) at `depth` mm, after `time` years.
 
-    Depths are in mm, `time` in years, and `diffusion` is `apparent_diffusion` in mm²/year. Within
-    the convection zone the content is C_s; the bare formula would give up to twice that.
+    C = C_0 + (C_s − C_0)·erfc((x − Δx)/(2·√(D·t))) (fib 34, B2). `diffusion` is D in mm²/year, from
+    `apparent_diffusion`. The other arguments are those of `chloride`.
+
+    Within the `convection_depth` Δx the content is C_s. The bare formula would give up to twice
+    that.
     """
     from scipy.special import erfc
 

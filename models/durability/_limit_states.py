@@ -41,8 +41,11 @@ def _with_inputs_of(
 def chloride(**inputs: Any) -> tuple[Value, Array]:
     """Depassivation by chloride: the cover against the depth of the critical content (mm).
 
-    It fails where fib 34's C_crit − C(cover, t) does. Depths are compared because that margin is
-    flat until chloride nears the bars, which leaves FORM no slope to follow.
+    Returns the cover, and the depth that the critical chloride content has reached at the age
+    `time`. Failure is the start of corrosion, not a loss of strength.
+
+    It fails for the same inputs as C_crit − C(cover, t) in fib 34, B2. Depths are compared because
+    that margin hardly changes until chloride nears the bars, which leaves FORM no slope to follow.
     """
     given = SaltedAtAge(**inputs)
     excess = _SLOPE * (given.surface_content - given.critical_content)
@@ -57,7 +60,11 @@ def chloride(**inputs: Any) -> tuple[Value, Array]:
 @limit_state(GLOSSARY, check)
 @_with_inputs_of(Salted)
 def chloride_initiation_time(**inputs: Any) -> Array:
-    """Not a limit state: the age (years) at which chloride depassivates the bars; inf if never."""
+    """Not a limit state: the age (years) at which chloride starts the bars' corrosion.
+
+    It is the age at which `chloride` fails (fib 34, B2): 0 if at once, and infinite if never. Use
+    it as a derived input of a structural model, such as the `initiation_time` of `rc_beam`.
+    """
     given = Salted(**inputs)
     time = front_time(given.cover - not_negative(given.convection_depth), *given.front())
     time = np.where(given.surface_content < given.critical_content, np.inf, time)
@@ -66,9 +73,10 @@ def chloride_initiation_time(**inputs: Any) -> Array:
 
 @_with_inputs_of(CarbonatingAtAge)
 def carbonation_depth(**inputs: Any) -> Array:
-    """x = √(2·k_e·k_c·(k_t·R_ACC + ε)·C_CO2·t)·(t_0/t)^w in mm (fib 34, B1).
+    """Carbonated depth (mm) at an age of `time` years.
 
-    It takes the inputs of `carbonation`, in the same units, without the cover.
+    x = √(2·k_e·k_c·(k_t·R_ACC + ε)·C_CO2·t)·(t_0/t)^w (fib 34, B1), times `depth_factor`. The
+    arguments are those of `carbonation`, without the cover.
     """
     given = CarbonatingAtAge(**inputs)
     return front_depth(given.time, *given.front())
@@ -77,7 +85,11 @@ def carbonation_depth(**inputs: Any) -> Array:
 @limit_state(GLOSSARY, check)
 @_with_inputs_of(CarbonatingCoverAtAge)
 def carbonation(**inputs: Any) -> tuple[Value, Array]:
-    """Depassivation by carbonation: the cover against the carbonated depth (mm)."""
+    """Depassivation by carbonation: the cover against the carbonated depth (mm).
+
+    Returns the cover, and the `carbonation_depth` at the age `time` (fib 34, B1). Failure is the
+    start of corrosion, not a loss of strength.
+    """
     given = CarbonatingCoverAtAge(**inputs)
     return given.cover, front_depth(given.time, *given.front())
 
@@ -86,6 +98,10 @@ def carbonation(**inputs: Any) -> tuple[Value, Array]:
 @limit_state(GLOSSARY, check)
 @_with_inputs_of(CarbonatingCover)
 def carbonation_initiation_time(**inputs: Any) -> Array:
-    """Not a limit state: the age (years) at which carbonation reaches the bars; inf if never."""
+    """Not a limit state: the age (years) at which carbonation reaches the bars.
+
+    It is the age at which `carbonation` fails (fib 34, B1), and infinite if it never does. Use it
+    as a derived input of a structural model, such as the `initiation_time` of `rc_beam`.
+    """
     given = CarbonatingCover(**inputs)
     return front_time(given.cover, *given.front())

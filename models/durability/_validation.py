@@ -23,7 +23,10 @@ Row = tuple[str, str, Value]
 
 
 def validate() -> list[Comparison]:
-    """Every value that was worked out separately, beside the computed one."""
+    """Check the equations and limit states against values that were worked out separately.
+
+    Returns a list with a `Comparison` for each value. None of them is printed by fib.
+    """
     at_means = "the formulas at the example's means, worked out separately"
     tables = [
         ("Example A, carbonation, at the means", at_means, _example_a()),

@@ -1,7 +1,8 @@
-"""A rectangular or T-shaped reinforced-concrete bridge girder whose bars and stirrups corrode.
+"""A reinforced concrete girder, rectangular or T-shaped, whose bars and stirrups corrode.
 
 After H. H. Roberth, "Pengaruh variasi selimut beton terhadap kapasitas balok persegi dalam menahan
-kecepatan korosi", whose equation numbers the docstrings give. Units: mm, MPa, kN, kN·m, years.
+kecepatan korosi". Units are mm, MPa, kN, kN·m and years. `betasurf list rc_beam` gives each input's
+meaning and units.
 """
 
 from ._axles import train_moment, train_shear

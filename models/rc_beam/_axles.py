@@ -43,11 +43,20 @@ def train_moment(
     axle_spacings: Sequence[Value],
     lane_load: Value = 0.0,
 ) -> Array:
-    """Largest moment (kN·m) anywhere in a simple span (mm) that a train of axles crosses.
+    """Largest moment (kN·m) anywhere in a simple span, as a train of axles crosses it.
 
-    `axle_loads` (kN) are in order along the train, and `axle_spacings` (mm) are the gaps between
-    them. Each entry may be an array. `lane_load` (kN/m) covers the whole span. No dynamic
-    allowance is added.
+    The result is exact statics, and includes no dynamic allowance. Every number may be an array.
+
+    Parameters
+    ----------
+    span
+        The span, in mm.
+    axle_loads
+        The load on each axle in order, in kN.
+    axle_spacings
+        The distance from each axle to the next, in mm.
+    lane_load
+        A uniform load over the whole span, in kN/m.
     """
     length, loads, places = _train(span, axle_loads, axle_spacings)
 
@@ -79,7 +88,10 @@ def train_shear(
     axle_spacings: Sequence[Value],
     lane_load: Value = 0.0,
 ) -> Array:
-    """Largest shear (kN) at either support; the arguments are those of `train_moment`."""
+    """Largest shear (kN) at either support of a simple span, as a train of axles crosses it.
+
+    The arguments are those of `train_moment`. No dynamic allowance is included.
+    """
     length, loads, places = _train(span, axle_loads, axle_spacings)
     reactions = (
         sum(

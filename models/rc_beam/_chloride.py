@@ -17,13 +17,21 @@ CHLORIDE_PER_DECADE = 1.80  # kg/m³
 
 
 def coastal_chloride(distance: Value) -> Array:
-    """Mean surface chloride (kg/m³) at `distance` km from the coast."""
+    """Mean chloride content (kg/m³) at the concrete's surface, `distance` km from the coast.
+
+    It is 1.15 − 1.80·log₁₀(distance), and level outside 0.1 to 2.84 km. The formula is quoted
+    second-hand, and is not in Roberth's paper.
+    """
     decades: Array = np.log10(np.clip(distance, *COASTAL_RANGE))
     return CHLORIDE_AT_ONE_KM - CHLORIDE_PER_DECADE * decades
 
 
 def diffusion_coefficient(wc: Value, aggregate_cement: Value = 3.0) -> Array:
-    """Chloride diffusion coefficient of concrete (mm²/year), zero for w/c up to 0.269."""
+    """Diffusion coefficient of chloride in concrete (mm²/year), from its mix.
+
+    `wc` is the water-cement ratio, and `aggregate_cement` the aggregate-cement ratio. The formula
+    is Papadakis's, quoted second-hand. It gives zero for a `wc` up to 0.269.
+    """
     water: Array = np.maximum(CEMENT_DENSITY * wc, POROSITY_THRESHOLD)
     paste = 1 + water
     paste_share = paste / (paste + CEMENT_DENSITY / AGGREGATE_DENSITY * aggregate_cement)
@@ -34,7 +42,11 @@ def diffusion_coefficient(wc: Value, aggregate_cement: Value = 3.0) -> Array:
 def chloride_content(
     *, depth: Value, time: Value, diffusion: Value, surface_chloride: Value
 ) -> Array:
-    """Chloride (kg/m³) at `depth` mm after `time` years; `diffusion` is in mm²/year."""
+    """Chloride content (kg/m³) at `depth` mm, after `time` years.
+
+    By Fick's law it is C_s·erfc(x/(2·√(D_c·t))). C_s is `surface_chloride` in kg/m³, and D_c is
+    `diffusion` in mm²/year.
+    """
     from scipy.special import erfc
 
     share: Array = erfc(np.maximum(depth, 0.0) / (2 * np.sqrt(positive(diffusion * time))))
@@ -59,7 +71,11 @@ def front_advance(diffusion: Value, surface_chloride: Value, critical_chloride: 
 def initiation_time(
     *, cover: Value, diffusion: Value, surface_chloride: Value, critical_chloride: Value
 ) -> Array:
-    """Age (years) at which corrosion starts under `cover` mm; infinite if it never does."""
+    """Age (years) at which corrosion starts under `cover` mm; infinite if it never does.
+
+    By Fick's law it is cover²/(4·D_c·erfc⁻¹(C_cr/C_s)²). D_c is `diffusion` in mm²/year. C_s and
+    C_cr are the surface and critical contents, in kg/m³.
+    """
     advance = front_advance(diffusion, surface_chloride, critical_chloride)
     with np.errstate(divide="ignore"):
         return np.square(positive(cover) / np.maximum(advance, 0.0))

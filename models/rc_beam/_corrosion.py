@@ -22,31 +22,45 @@ _NEVER = 1e9  # years
 
 
 def water_cement_ratio(fc: Value) -> Value:
-    """Bolomey's w/c for a concrete strength in MPa (eq. 9)."""
+    """Water-cement ratio of a concrete whose compressive strength is `fc` MPa.
+
+    It is 27/(fc + 13.5), Bolomey's formula and Roberth's eq. 9. The limit states do not apply it.
+    """
     return BOLOMEY_SLOPE / (fc + BOLOMEY_OFFSET)
 
 
 def corrosion_current(*, wc: Value, cover: Value) -> Array:
-    """Corrosion current density (µA/cm²) under `cover` mm of concrete (eq. 4)."""
+    """Corrosion current density (µA/cm²) of bars under `cover` mm of concrete.
+
+    It is 37.8·(1 − wc)^−1.64/cover, Roberth's eq. 4, where `wc` is the water-cement ratio.
+    """
     return RATE_COEFFICIENT * positive(1 - wc) ** RATE_EXPONENT / positive(cover)
 
 
 def penetration(i_corr: Value, years: Value) -> Value:
-    """Loss of radius (mm) after `years` at `i_corr` µA/cm² (eqs. 1, 5)."""
+    """Loss of a bar's radius (mm) after `years` of corrosion at `i_corr` µA/cm².
+
+    It is 0.0116·i_corr·years, Roberth's eqs. 1 and 5.
+    """
     return PENETRATION_PER_CURRENT * years * i_corr
 
 
 def equivalent_years(years: Value, decay_exponent: Value) -> Array:
-    """Years at constant i_corr that do the damage of `years` at 0.85·i_corr·T^(−exponent)."""
+    """Years at a constant corrosion rate that do the same damage as `years` at a falling one.
+
+    The falling current is 0.85·i_corr·T^−n, where n is `decay_exponent`. The result is
+    0.85·T^(1 − n)/(1 − n). This law is not in Roberth's paper. Its constants, with n = 0.29, are
+    recalled and were not confirmed.
+    """
     power = positive(1 - decay_exponent)
     return DECAY_COEFFICIENT / power * np.maximum(years, 0.0) ** power
 
 
 def pitted_area(diameter: Value, pit_depth: Value) -> Array:
-    """Area (mm²) left of one bar at a hemispherical pit (Val and Melchers); lengths in mm.
+    """Area (mm²) that is left of one bar at a pit, for a `diameter` and `pit_depth` in mm.
 
-    The pit is a circle centred on the bar's surface, so one expression for the overlap of two
-    circles covers all the branches in which this model is usually written.
+    This is Val and Melchers' hemispherical pit, quoted second-hand. In the bar's section the pit is
+    a circle centred on the surface, and the area lost is the overlap of the two circles.
     """
     diameter = positive(diameter)
     x = np.clip(pit_depth / diameter, 0.0, 1.0)
@@ -56,7 +70,11 @@ def pitted_area(diameter: Value, pit_depth: Value) -> Array:
 
 
 def bar_area(diameter: Value, *, i_corr: Value, years: Value) -> Array:
-    """Area (mm²) left of one bar after `years` of uniform corrosion (eqs. 2, 3, 6-8, 13)."""
+    """Area (mm²) that is left of one bar after `years` of uniform corrosion.
+
+    It is (π/4)·(D − 0.0232·i_corr·years)² until the bar is gone, by Roberth's eqs. 2, 3, 6 to 8 and
+    13. D is the `diameter` of the new bar in mm, and `i_corr` is in µA/cm².
+    """
     return Corrosion(np.maximum(i_corr, 0.0), np.maximum(years, 0.0)).area(diameter, 1.0)
 
 

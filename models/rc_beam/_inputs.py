@@ -69,8 +69,8 @@ _POSSIBLE = {
 # Assumed. The paper itself covers only 25 to 65 mm and a w/c of 0.4 to 0.5.
 _USUAL = {
     "time": (0, 200, "check that it is an age in years"),
-    "cover": (20, 100, "the corrosion laws are stretched there"),
-    "wc": (0.3, 0.7, "the corrosion laws are stretched there"),
+    "cover": (20, 100, "the corrosion laws are extrapolated there"),
+    "wc": (0.3, 0.7, "the corrosion laws are extrapolated there"),
     "i_corr": (0.05, 100, "check that it is in µA/cm²"),
     "stirrup_diameter": (4, 32, "check that it is in mm"),
     "axle_load": (30, 1_000, "check that it is in kN, and for a whole axle"),
@@ -188,8 +188,9 @@ def _check_stirrups(given: Nominal, depth: Array) -> Iterator[str]:
     light = area * given["fy"] < _LEAST_STIRRUP_STRESS * width * spacing
     if np.any(light & (depth > _DEEPEST_WITHOUT_STIRRUPS)):
         yield (
-            "The web has few stirrups or none. Its shear strength then falls with its depth and "
-            "with less tension steel, which √fc/6 ignores, so the capacity may be too high."
+            "The web has few stirrups or none, so the shear capacity may be too high. Such a web "
+            "fails at a lower stress if it is deep or has little tension steel, and the model's "
+            "formula for the concrete ignores both."
         )
 
 
@@ -242,7 +243,7 @@ def _check_corrosion(given: Nominal) -> Iterator[str]:
     corrosion = call_with(Exposure, given).corrosion()
     for name in ("bar_diameter", "stirrup_diameter"):
         if name in given and np.any((corrosion.area(given[name], 1.0) == 0) & (given[name] > 0)):
-            yield f"At the mean rate, corrosion eats through '{name}' within the ages asked for."
+            yield f"At the mean rate, corrosion takes all of '{name}' within the ages asked for."
     wc_sets_diffusion = "surface_chloride" in given and "diffusion" not in given
     if "wc" in given and "i_corr" in given and not wc_sets_diffusion:
         yield "'wc' has no effect, as 'i_corr' is given; leave one of them out."

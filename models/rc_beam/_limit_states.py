@@ -45,28 +45,56 @@ def _taking(
 
 @_taking(Flexure)
 def flexure(**inputs: Any) -> tuple[Array, Value]:
-    """Bending of a corroding girder: moment capacity against dead load and traffic (kN·m)."""
+    """Bending of a corroding girder: moment capacity against dead load and traffic (kN·m).
+
+    Returns
+    -------
+    capacity
+        `flexure_factor` times the `moment_capacity` of the corroded section (Roberth's eqs. 10 to
+        29).
+    moment
+        The dead load's moment at midspan plus the traffic's largest, on a simple span. The traffic
+        is HL-93, unless you give your own axles.
+    """
     girder = Flexure(**inputs)
     return corroded_moment(girder, girder.flexure_factor), _moment(girder)
 
 
 @_taking(Shear)
 def shear(**inputs: Any) -> tuple[Array, Value]:
-    """Shear at the support of a corroding girder: capacity against dead load and traffic (kN)."""
+    """Shear at the support of a corroding girder: capacity against dead load and traffic (kN).
+
+    Returns
+    -------
+    capacity
+        `shear_factor` times the sum of `concrete_shear` and `stirrup_shear`, for the corroded
+        stirrups (Roberth's eqs. 34 to 37).
+    force
+        The shear from dead load and traffic, on a simple span. The traffic is HL-93, unless you
+        give your own axles.
+    """
     girder = Shear(**inputs)
     return corroded_shear(girder, girder.shear_factor), _shear_force(girder)
 
 
 @_taking(SectionFlexure)
 def section_flexure(**inputs: Any) -> tuple[Array, Value]:
-    """Bending of a corroding section: moment capacity against a moment that you give (kN·m)."""
+    """Bending of a corroding section: moment capacity against a moment that you give (kN·m).
+
+    Returns the same capacity as `flexure`, and your `moment`, to which no dead load is added. For a
+    hogging moment, give its size, take the top bars as the tension bars, and leave out the flange.
+    """
     section = SectionFlexure(**inputs)
     return corroded_moment(section, section.flexure_factor), section.moment
 
 
 @_taking(SectionShear)
 def section_shear(**inputs: Any) -> tuple[Array, Value]:
-    """Shear of a corroding section: capacity against a shear force that you give (kN)."""
+    """Shear of a corroding section: capacity against a shear force that you give (kN).
+
+    Returns the same capacity as `shear`, and the size of your `shear_force`, to which no dead load
+    is added.
+    """
     section = SectionShear(**inputs)
     return corroded_shear(section, section.shear_factor), np.abs(section.shear_force)
 
@@ -75,7 +103,9 @@ def section_shear(**inputs: Any) -> tuple[Array, Value]:
 def deflection(**inputs: Any) -> tuple[Array, Value]:
     """Deflection of the cracked girder: the moment that reaches the limit against traffic (kN·m).
 
-    Moments are compared because the deflection itself is infinite once the bars are gone.
+    Returns the moment at which `midspan_deflection` equals `span` over `deflection_ratio`, and the
+    traffic's moment. Moments are compared because the deflection itself is infinite once the bars
+    are gone. The default limit of span/800 is Roberth's, and the formula is assumed.
     """
     girder = Deflection(**inputs)
     bars, span = bottom_bars(girder, girder.bar_count, girder.bar_diameter), positive(girder.span)
@@ -106,7 +136,8 @@ def initiation(
 ) -> Array:
     """Start of corrosion: the cover that the critical chloride content has yet to cross (mm).
 
-    It has the sign of the initiation time less the age, and stays finite where that does not.
+    Returns one margin, by Fick's law. It is positive before the `initiation_time`, and negative
+    after it. Unlike that time, it stays finite where corrosion never starts.
     """
     coefficient = resolve_diffusion(wc, diffusion, diffusion_factor)
     advance = front_advance(coefficient, surface_chloride, critical_chloride)
@@ -116,7 +147,12 @@ def initiation(
 @quantity
 @_taking(DesignCheck)
 def utilisation(**inputs: Any) -> Array:
-    """Design check: factored load over factored capacity, the worse of bending and shear."""
+    """Design check: factored load over factored capacity, the worse of bending and shear.
+
+    The girder passes at 1 or less. By default the load is 1.3 × dead + 1.8 × live, which was
+    recovered from Roberth's results. The factors on the capacities, 0.8 in bending and 0.7 in
+    shear, are recalled. This is neither a limit state nor a code check.
+    """
     girder = DesignCheck(**inputs)
     girder.dead_load = girder.dead_load_factor * girder.dead_load
     girder.live_factor = girder.live_load_factor * girder.live_factor

@@ -24,25 +24,31 @@ DEFLECTION_RATIO = 800.0
 
 
 def uniform_moment(*, load: Value, span: Value) -> Value:
-    """Midspan moment (kN·m) under `load` kN/m."""
+    """Moment w·L²/8 (kN·m) at the middle of a simple `span` (mm), under a `load` in kN/m."""
     return span * span / (8 * METRE * METRE) * load
 
 
 def uniform_shear(*, load: Value, span: Value) -> Value:
-    """Support shear (kN) under `load` kN/m."""
+    """Shear w·L/2 (kN) at the support of a simple `span` (mm), under a `load` in kN/m."""
     return span / (2 * METRE) * load
 
 
 def hl93_moment(span: Value, dynamic_allowance: Value) -> Array:
-    """Largest moment (kN·m) anywhere in the span, from truck or tandem with the lane load.
+    """Largest moment (kN·m) anywhere in a simple `span` (mm), under one lane of HL-93.
 
-    `dynamic_allowance` is a fraction, added to the axles and not to the lane load.
+    AASHTO's HL-93 is the worse of a truck and a tandem, with a lane load of 9.3 kN/m. The truck has
+    axles of 35, 145 and 145 kN, 4.3 m apart. The tandem has two of 110 kN, 1.2 m apart.
+    `dynamic_allowance` is a fraction, which is added to the axles and not to the lane load.
     """
     return reduce(np.maximum, _moments(span, dynamic_allowance, at_midspan=False))
 
 
 def hl93_midspan_moment(span: Value, dynamic_allowance: Value) -> Array:
-    """Moment (kN·m) at midspan with an axle on it: the paper's value, below `hl93_moment`."""
+    """Moment (kN·m) at midspan under one lane of HL-93, with an axle standing there.
+
+    This is the moment that Roberth uses. It is never above `hl93_moment`, and takes the same
+    arguments.
+    """
     return reduce(np.maximum, _moments(span, dynamic_allowance, at_midspan=True))
 
 
@@ -60,7 +66,10 @@ def _moments(span: Value, dynamic_allowance: Value, *, at_midspan: bool) -> Iter
 
 
 def hl93_shear(span: Value, dynamic_allowance: Value) -> Array:
-    """Largest shear (kN), at a support, from truck or tandem with the lane load."""
+    """Largest shear (kN) at the support of a simple span, under one lane of HL-93.
+
+    The load and the arguments are those of `hl93_moment`.
+    """
     span = positive(span)
     tandem, truck = (
         sum(load * np.maximum(1 - offset * METRE / span, 0.0) for load, offset in vehicle)

@@ -56,7 +56,11 @@ def balanced_area(
     flange_width: Value | None = None,
     flange_thickness: Value | None = None,
 ) -> Array:
-    """The most tension steel (mm²) that yields before the concrete crushes, with no other bars."""
+    """The most tension steel (mm²) that still yields before the concrete crushes.
+
+    It follows from strain compatibility, for a section without compression bars. The arguments are
+    those of `moment_capacity`.
+    """
     crushing_stress = CRUSHING_STRAIN * steel_modulus
     block = block_ratio(fc) * crushing_stress / (crushing_stress + fy) * depth
     compressed = width * block
@@ -78,10 +82,26 @@ def moment_capacity(
     flange_width: Value | None = None,
     flange_thickness: Value | None = None,
 ) -> Array:
-    """Nominal moment (kN·m) by strain compatibility (eqs. 10-15 and, corrected, 17-29).
+    """Nominal moment capacity (kN·m) of a rectangular or T-shaped section.
 
-    Either layer of bars may stay elastic, and the stress block may reach below a flange. Both
-    depths are measured from the compressed face.
+    It follows from strain compatibility, by Roberth's eqs. 10 to 15 and, corrected, 17 to 29.
+    Either layer of bars may stay elastic, and the stress block may reach below a flange.
+
+    Parameters
+    ----------
+    area, depth
+        The tension bars' area (mm²), and their depth below the compressed face (mm).
+    width
+        The width of the section, or of its web if it has a flange, in mm.
+    fc, fy
+        The concrete's compressive strength and the steel's yield strength, in MPa.
+    compression_area, compression_depth
+        As `area` and `depth`, for compression bars. Give both or neither.
+    steel_modulus
+        The steel's elastic modulus, in MPa.
+    flange_width, flange_thickness
+        The size of a flange in compression, in mm. Its width includes the web. Give both or
+        neither.
     """
     if (compression_area is None) != (compression_depth is None):
         raise ValueError("Give both 'compression_area' and 'compression_depth', or neither.")
@@ -137,12 +157,20 @@ def _axis(concrete: Value, force: Value, moment: Value) -> Array:
 
 
 def concrete_shear(*, depth: Value, width: Value, fc: Value) -> Array:
-    """Shear (kN) that the concrete carries (eqs. 35-37)."""
+    """Shear (kN) that the concrete carries.
+
+    It is √fc·b·d/6, from Roberth's eqs. 35 to 37. The effective `depth` d and the web's `width` b
+    are in mm, and `fc` is in MPa.
+    """
     return CONCRETE_SHEAR / KN * positive(width) * np.sqrt(positive(fc)) * positive(depth)
 
 
 def stirrup_shear(*, area: Value, spacing: Value, depth: Value, fy: Value) -> Array:
-    """Shear (kN) that stirrups carry, with `area` mm² in all the legs of one (eqs. 34-37)."""
+    """Shear (kN) that the stirrups carry.
+
+    It is A_v·fy·d/s, from Roberth's eqs. 34 to 37. `area` is A_v, in mm², for all the legs of one
+    stirrup. The effective `depth` d and the `spacing` s are in mm, and `fy` is in MPa.
+    """
     return np.maximum(area, 0.0) / (KN * positive(spacing)) * positive(fy) * positive(depth)
 
 
@@ -161,7 +189,11 @@ def cracked_inertia(
     flange_width: Value | None = None,
     flange_thickness: Value | None = None,
 ) -> Array:
-    """Second moment of area (mm⁴) of the cracked transformed section, with tension bars only."""
+    """Second moment of area (mm⁴) of the cracked section, transformed to concrete.
+
+    It counts the tension bars, and the concrete above the neutral axis. The concrete's modulus is
+    assumed to be 4700·√fc. The arguments are those of `moment_capacity`.
+    """
     depth, width = positive(depth), positive(width)
     steel = positive(steel_modulus) / concrete_modulus(fc) * not_negative(area)
     if (flange := overhang(width, flange_width, flange_thickness)) is None:
@@ -177,5 +209,9 @@ def cracked_inertia(
 
 
 def midspan_deflection(*, moment: Value, span: Value, fc: Value, inertia: Value) -> Array:
-    """Deflection (mm) under a uniform load whose midspan moment is `moment` kN·m (assumed)."""
+    """Deflection (mm) of a simple span, under a uniform load that gives `moment` kN·m.
+
+    It is 5·M·L²/(48·E_c·I), with `span` in mm and `inertia` in mm⁴. E_c is assumed to be 4700·√fc,
+    with `fc` in MPa. Roberth gives no formula.
+    """
     return 5 / 48 * KNM * span * span * moment / concrete_modulus(fc) / inertia

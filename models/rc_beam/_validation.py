@@ -27,10 +27,11 @@ _FITTED = "the section and its strengths were fitted to these capacities"
 
 
 def validate() -> list[Comparison]:
-    """Compare the corrosion rates, loads and 50-year capacities with the paper's.
+    """Recompute Roberth's corrosion rates, loads and 50-year capacities.
 
-    The capacities and the traffic's moments show a calibration, and are marked so. Each limit
-    state is also compared with values worked out separately.
+    Returns a list with a `Comparison` for each value. The capacities and the traffic's moments are
+    marked as calibrated, because inputs were fitted to them. Each limit state is also compared with
+    values that were worked out separately.
     """
     printed = {row["quantity"]: float(row["value"]) for row in read_rows("rc_beam_loads")}
     return [*_rates(), *_load_effects(printed), *_capacities(printed), *worked_values()]

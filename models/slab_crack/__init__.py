@@ -1,8 +1,16 @@
-"""Crack width of a one-way slab under repeated load (Soehardjono, Raka and Suprobo, 2004).
+"""Crack width of a one-way concrete slab under repeated load.
 
-Units are N, mm and MPa. The paper's initial crack depths rest on an arithmetic slip, so the model
-comes in two variants, "as_published" and "true_polynomials". Neither is validated by measurement.
-Their width falls with less steel, so compare layouts of bars by `code_width`.
+After Soehardjono, Raka and Suprobo (2004), here called "the paper". Units are N, mm and MPa.
+`betasurf list slab_crack` gives each input's meaning and units.
+
+The paper's initial crack depths rest on an arithmetic mistake. The variant "as_published" keeps it,
+and "true_polynomials" corrects it. Neither is validated by measurement. In both, less steel wrongly
+gives a narrower crack, so compare layouts of bars by `code_width`.
+
+`PAPER_SLAB`
+    The paper's `Slab`, 200 mm thick with 19 mm bars at 235 mm.
+`CONCRETE_LAW`, `STEEL_LAW`, `SLAB_LAW`
+    The paper's `ParisLaw` for concrete, for steel and for the slab (eqs. 21 to 23).
 """
 
 from ._fitted_curves import (

@@ -13,17 +13,29 @@ OPENING_FIT = (0.9999, 0.007, 101.0, 1.0327)
 
 
 def fitted_relative_depth(steel_stress: Value) -> Value:
-    """ξ = a/h on first loading (eq. 16); stress in MPa."""
+    """The paper's trend line for crack depth over thickness, on first loading.
+
+    It is 0.0037·fs^0.2533 up to a `steel_stress` of 104 MPa, and 0.012 above (eq. 16). It holds
+    only for the paper's slab, and includes the mistake in its Table 1.
+    """
     return _power_then_plateau(steel_stress, *DEPTH_FIT)
 
 
 def fitted_first_width(slab: Slab, steel_stress: Value) -> Value:
-    """Crack width on first loading (eq. 18, with Q from eq. 17), mm."""
+    """The paper's trend line for the crack width (mm) on first loading to `steel_stress` MPa.
+
+    This is eq. 18, with the factor Q from eq. 17. It includes the mistake in the paper's Table 1.
+    """
     return base_width(slab, steel_stress) * _power_then_plateau(steel_stress, *OPENING_FIT)
 
 
 def fitted_opening_factor(stress_ratio: Value, cycles: Value) -> Value:
-    """Q = c·N^k (eq. 25), at fs/fy = 0.1, 0.2, ... 1.0 and from one cycle to N_f."""
+    """The paper's trend line for Q, the factor by which a crack's depth widens it.
+
+    Q = c·N^k after N `cycles` (eq. 25), for the paper's slab only. `stress_ratio` is the steel's
+    stress over its yield strength, and must be one of 0.1, 0.2, ... 1.0. `cycles` must be from 1 to
+    the paper's fatigue limit at that stress.
+    """
     fit = _printed_fit(stress_ratio, cycles)
     below = fit["q_coefficient_below"] * cycles ** fit["q_exponent_below"]
     above = fit["q_coefficient_above"] * cycles ** fit["q_exponent_above"]
@@ -31,7 +43,11 @@ def fitted_opening_factor(stress_ratio: Value, cycles: Value) -> Value:
 
 
 def fitted_width(stress_ratio: Value, cycles: Value) -> Value:
-    """Width w₀, then c·(log₁₀N)^k (eq. 26), mm; at the same stresses and cycles as eq. 25."""
+    """The paper's trend line for the crack width (mm) after N `cycles`.
+
+    The width is constant at first, and then c·(log₁₀N)^k (eq. 26). The arguments and their limits
+    are those of `fitted_opening_factor`.
+    """
     fit = _printed_fit(stress_ratio, cycles)
     above = fit["w_coefficient_above_mm"] * np.log10(cycles) ** fit["w_exponent_above"]
     return np.where(cycles < fit["n_transition_cycles"], fit["w_below_mm"], above)

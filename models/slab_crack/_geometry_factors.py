@@ -28,12 +28,19 @@ def require_variant(variant: str) -> None:
 
 
 def bending_factor(relative_depth: Value, variant: Variant = "true_polynomials") -> Value:
-    """Geometry factor Y_M for bending, at ξ = a/h (eq. 10c)."""
+    """Geometry factor Y_M of a crack's stress intensity under bending (the paper's eq. 10c).
+
+    `relative_depth` is the crack's depth over the slab's thickness. With `variant="as_published"`
+    it repeats the arithmetic mistake in the paper's Table 1.
+    """
     return 6 * _series(BENDING_COEFFICIENTS, relative_depth, variant)
 
 
 def bar_force_factor(relative_depth: Value, variant: Variant = "true_polynomials") -> Value:
-    """Geometry factor Y_P for the bar's force, at ξ = a/h (eq. 10d)."""
+    """Geometry factor Y_P of a crack's stress intensity under the bar's force (eq. 10d).
+
+    The arguments are those of `bending_factor`.
+    """
     return _series(BAR_FORCE_COEFFICIENTS, relative_depth, variant)
 
 

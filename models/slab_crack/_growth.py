@@ -12,7 +12,11 @@ from ._slab import Slab, composite_modulus
 
 @dataclass(frozen=True)
 class ParisLaw:
-    """da/dN = coefficient·ΔK^exponent (eq. 20), in mm per cycle with ΔK in MPa·√mm."""
+    """The two constants of the Paris law of crack growth.
+
+    A crack grows by `coefficient·ΔK^exponent` mm in each cycle (the paper's eq. 20). ΔK is the
+    range of the stress intensity, in MPa·√mm.
+    """
 
     coefficient: Value
     exponent: Value
@@ -25,7 +29,11 @@ SLAB_LAW = ParisLaw(3.83e-16, 3.02)
 
 
 def composite_law(slab: Slab) -> ParisLaw:
-    """The steel's law scaled by (E/E_s)^m, as the paper derives its own (eq. 23)."""
+    """The `ParisLaw` of a slab, derived from that of steel as the paper does (eq. 23).
+
+    The steel's coefficient is multiplied by (E/E_s)^m. E is the modulus of concrete and steel
+    together, E_s that of the steel, and m the exponent.
+    """
     scale = np.power(composite_modulus(slab) / slab.steel_modulus, STEEL_LAW.exponent)
     return ParisLaw(STEEL_LAW.coefficient * scale, STEEL_LAW.exponent)
 
@@ -36,7 +44,11 @@ def intensity_range(slab: Slab, steel_stress: Value, depth: Value) -> Value:
 
 
 def growth_rate(slab: Slab, steel_stress: Value, depth: Value, law: ParisLaw = SLAB_LAW) -> Value:
-    """da/dN (eq. 20), mm per cycle."""
+    """Growth (mm per cycle) of a crack that is `depth` mm deep.
+
+    da/dN = C_p·(Y_M·fs·√(π·a))^m, the paper's eq. 20, with C_p and m from `law`. Each cycle runs
+    from zero to the `steel_stress` fs, in MPa.
+    """
     return law.coefficient * np.power(intensity_range(slab, steel_stress, depth), law.exponent)
 
 
@@ -53,7 +65,11 @@ def grown_relative_depth(start: Value, used: Value, exponent: Value) -> Value:
 def cycles_to_depth(
     slab: Slab, steel_stress: Value, initial_depth: Value, depth: Value, law: ParisLaw = SLAB_LAW
 ) -> Value:
-    """Cycles for a crack to grow to `depth` (eq. 20, integrated); negative if it began deeper."""
+    """Number of cycles for a crack to grow from `initial_depth` to `depth`, both in mm.
+
+    This is the integral of `growth_rate` (eq. 20), at a `steel_stress` in MPa. It is negative if
+    the crack began deeper. Neither depth may exceed 0.6 of the slab's thickness.
+    """
     start = reserve(_relative(slab, initial_depth, "initial_depth"), law.exponent)
     end = reserve(_relative(slab, depth, "depth"), law.exponent)
     return (start - end) / reserve_per_cycle(slab, steel_stress, law)
@@ -62,7 +78,11 @@ def cycles_to_depth(
 def depth_after(
     slab: Slab, steel_stress: Value, initial_depth: Value, cycles: Value, law: ParisLaw = SLAB_LAW
 ) -> Value:
-    """Crack depth after so many cycles (eq. 20, integrated), mm; it stops at 0.6·h."""
+    """Depth (mm) of a crack that began `initial_depth` mm deep, after so many `cycles`.
+
+    This is the integral of `growth_rate` (eq. 20), at a `steel_stress` in MPa. The depth stops at
+    0.6 of the slab's thickness.
+    """
     require(np.greater_equal(cycles, 0), f"'cycles' is {np.min(cycles):g}; give zero or more.")
     start = _relative(slab, initial_depth, "initial_depth")
     used = cycles * reserve_per_cycle(slab, steel_stress, law)

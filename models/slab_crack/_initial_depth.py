@@ -114,7 +114,12 @@ def intensity_coefficients(slab: Slab, depth: Value, variant: Variant) -> tuple[
 def fracture_moment(
     slab: Slab, steel_stress: Value, depth: Value, variant: Variant = "as_published"
 ) -> Value:
-    """Moment M_F that brings a crack of this depth to K_IC (eq. 11), N·mm."""
+    """Moment M_F (N·mm) at which a crack that is `depth` mm deep starts to run.
+
+    At this moment the stress intensity equals the `fracture_toughness` (the paper's eq. 11). It
+    acts on a strip one bar spacing wide, whose bar has a `steel_stress` in MPa. For `variant`, see
+    `initial_crack_depth`.
+    """
     alpha, beta = intensity_coefficients(slab, depth, variant)
     return (fracture_toughness(slab) + beta * slab.bar_area * steel_stress) / alpha
 
@@ -122,10 +127,14 @@ def fracture_moment(
 def initial_crack_depth(
     slab: Slab, steel_stress: Value, variant: Variant = "as_published"
 ) -> Value:
-    """Crack depth a_i on first loading, the smallest root of M_F = M_EQ (eqs. 11, 13), mm.
+    """Depth (mm) of the crack on first loading to `steel_stress` MPa.
 
-    With the true polynomials a thin or lightly reinforced slab has no root. The result is then
-    0.6·h, the cautious end of the range (assumed).
+    It is the least depth at which the `fracture_moment` equals the moment of the section's stress
+    blocks (the paper's eqs. 11 to 13). The `variant` "as_published" repeats the paper's arithmetic
+    mistake, and "true_polynomials" corrects it.
+
+    With the true polynomials, a thin or lightly reinforced slab has no such depth. The result is
+    then assumed to be 0.6 of the thickness, the cautious end of the range.
     """
     require_variant(variant)
     scale = np.sqrt(slab.thickness) * slab.bar_spacing * fracture_toughness(slab)

@@ -125,10 +125,10 @@ def _doubts_on_width(slab: Slab, nominal: Nominal, variant: Variant) -> Iterator
     low, high = TRUSTED_STEEL
     far = (steel < low) | (steel > high)
     causes = {
-        f"outside {low:g} to {high:g}. The paper's width (eq. 24) is proportional to this ratio, "
-        "so less steel wrongly gives a narrower crack": far,
-        "like the paper's slab, but its width (eq. 24) does not grow with the cover or the "
-        "spacing, and is doubtfully narrow here": ~far & (own < LEAST_SHARE_OF_CODE_WIDTH * code),
+        f"outside {low:g} to {high:g}. The paper's crack width (eq. 24) is proportional to this "
+        "ratio, so less steel wrongly gives a narrower crack": far,
+        "as in the paper's slab. But the paper's crack width (eq. 24) does not grow with the cover "
+        "or the spacing, and looks too small here": ~far & (own < LEAST_SHARE_OF_CODE_WIDTH * code),
     }
     for cause, doubtful in causes.items():
         if doubtful.any():
@@ -136,8 +136,9 @@ def _doubts_on_width(slab: Slab, nominal: Nominal, variant: Variant) -> Iterator
             yield (
                 f"'bar_area' over 'bar_spacing' is {steel.flat[worst]:.3g} mm²/mm, {cause}. On "
                 f"first loading to {stress.flat[worst]:g} MPa it is {own.flat[worst]:.3f} mm, "
-                f"where eq. 2 gives {code.flat[worst]:.3f} mm (β_g = {USUAL_GRADIENT_RATIO:g}). "
-                "Use the limit state slab_crack.code_width."
+                f"where eq. 2 gives {code.flat[worst]:.3f} mm (the code formula, with a "
+                f"'gradient_ratio' of {USUAL_GRADIENT_RATIO:g}). Use the limit state "
+                "slab_crack.code_width, which has that formula."
             )
 
 
@@ -146,8 +147,8 @@ def _doubts_on_initial_depth(slab: Slab, nominal: Nominal, variant: Variant) -> 
     low, high = TRUSTED_STRENGTH
     if np.min(slab.concrete_strength) < low or np.max(slab.concrete_strength) > high:
         yield (
-            f"'concrete_strength' lies outside {low:g} to {high:g} MPa; the compression block "
-            "behind the initial crack depth is known for 35 MPa only."
+            f"'concrete_strength' lies outside {low:g} to {high:g} MPa. The initial crack depth "
+            "is computed from a stress block that is known for 35 MPa only."
         )
     depth = initial_crack_depth(slab, steel_stress, variant)
     needed = fracture_moment(slab, steel_stress, depth, variant)

@@ -49,8 +49,11 @@ def _limit_states(
     ) -> tuple[Value, Value]:
         """Limit against crack width after repeated load; not for FOSM or FORM ({variant}).
 
-        Returns (w_lim, θ_w·w) in mm, with the crack's depth capped at 0.6·h. The width barely
-        moves until it runs away, so FOSM and FORM can miss fatigue: use the life form for them.
+        Returns `width_limit`, and `model_factor` times the width after so many `cycles`, in mm (the
+        paper's eqs. 20 and 24). The crack's depth stops at 0.6 of the thickness.
+
+        The width hardly changes until it runs away, so FOSM, FORM and SORM can miss fatigue. With
+        those methods, use `life` or `life_true_polynomials` and give a `width_limit`.
         """
         sizes = thickness, cover_to_centre, bar_spacing, bar_area
         slab = Slab(*sizes, concrete_strength, aggregate_size, steel_modulus)
@@ -81,9 +84,12 @@ def _limit_states(
     ) -> Value:
         """Cycles until the slab's crack is too deep or too wide, against those applied ({variant}).
 
-        Without `width_limit` life ends at a depth of 0.6·h, and g = ln N_c − ln N. With it, life
-        also ends when θ_w·w reaches the limit, and g is a margin of the same sign that stays
-        smooth where the crack is too wide from the first cycle.
+        Returns one margin without units. Life ends after N_c cycles, when the crack reaches 0.6 of
+        the thickness by the paper's eq. 20. The margin is ln N_c − ln N, where N is `cycles`.
+
+        With a `width_limit`, life also ends when `model_factor` times the width (eq. 24) reaches
+        it. The margin then has the sign of N_c − N, and stays smooth where the crack is too wide
+        from the first cycle.
         """
         sizes = thickness, cover_to_centre, bar_spacing, bar_area
         slab = Slab(*sizes, concrete_strength, aggregate_size, steel_modulus)
@@ -114,8 +120,10 @@ def code_width(
 ) -> tuple[Value, Value]:
     """Limit against crack width by the code formula (eq. 2), for any bars; it has no cycles.
 
-    Returns (w_lim, θ_w·w) in mm, with w = 11e-6·β_g·fs·∛(2·d_c²·s). `gradient_ratio` (β_g) has no
-    default: it is about 1.25 for the paper's slab, and more for a thinner one or a deeper cover.
+    Returns `width_limit`, and `model_factor` times the width of `code_crack_width`, in mm.
+
+    `gradient_ratio` has no default. It is about 1.25 for the paper's slab, and more for a thinner
+    slab or a deeper cover.
     """
     terms = map(not_negative, (steel_stress, cover_to_centre, bar_spacing, gradient_ratio))
     return width_limit, not_negative(model_factor) * code_width_of_bars(*terms)

@@ -22,9 +22,22 @@ STEEL_MODULUS = 210_000.0
 
 @dataclass(frozen=True)
 class Slab:
-    """A strip one bar spacing wide, in mm, mm² and MPa. Any field may be an array.
+    """A strip of a one-way slab, one bar spacing wide. Any field may be an array.
 
-    `cover_to_centre` runs from the tension face to the bar's centre; `bar_area` is one bar's.
+    Parameters
+    ----------
+    thickness
+        The slab's thickness, in mm.
+    cover_to_centre
+        The distance from the tension face to the bar's centre, in mm.
+    bar_spacing, bar_area
+        The bars' spacing (mm), and the area of one bar (mm²).
+    concrete_strength
+        The compressive strength, in MPa.
+    aggregate_size
+        The size of the largest aggregate, in mm.
+    steel_modulus
+        The bars' elastic modulus, in MPa.
     """
 
     thickness: Value
@@ -63,7 +76,11 @@ def rupture_modulus(slab: Slab) -> Value:
 
 
 def fracture_toughness(slab: Slab) -> Value:
-    """Critical stress intensity K_IC (eq. 11e, f), MPa·√mm."""
+    """Stress intensity K_IC (MPa·√mm) at which a crack runs in the slab's concrete.
+
+    K_IC = 2.175·fc^0.6·√(2.828·exp(0.0454·d_max)), the paper's eqs. 11e and 11f. Here fc is the
+    concrete's strength, and d_max the aggregate size.
+    """
     aggregate = TOUGHNESS_AGGREGATE_FACTOR * np.exp(TOUGHNESS_AGGREGATE_RATE * slab.aggregate_size)
     strength = np.power(slab.concrete_strength, TOUGHNESS_STRENGTH_EXPONENT)
     toughness: Value = TOUGHNESS_FACTOR * strength * np.sqrt(aggregate)

@@ -17,9 +17,14 @@ class Step(NamedTuple):
 
 
 def paper_steps(steel_stress: float, initial_depth: float) -> list[Step]:
-    """Step the paper's slab to N = 1, 10, 100, ... by the implicit midpoint rule (Tables 2, 3).
+    """Grow a crack in the paper's slab by the coarse steps of its Tables 2 and 3.
 
-    The last step is the longest the rule can take. That is a limit of the rule, not a failure.
+    The steps end at 1, 10, 100, ... cycles, and use the implicit midpoint rule. `steel_stress` is
+    in MPa and `initial_depth` in mm. For an accurate depth, use `depth_after`.
+
+    Returns a list of steps. Each has the `depth` (mm) and `cycles` at its end, and the `growth`
+    (mm) and `added_cycles` within it. The last step is the longest that the rule can take, and does
+    not mean that the slab has failed.
     """
     from scipy.optimize import brentq, minimize_scalar
 

@@ -59,7 +59,11 @@ SYMBOLS = {
 
 
 def validate() -> list[Comparison]:
-    """Every reproducible printed value beside the computed one, and then the limit states."""
+    """Recompute the paper's tables and constants, and check the limit states.
+
+    Returns a list with a `Comparison` for each value. This checks the arithmetic only, since the
+    paper has no measured widths.
+    """
     return [
         *_calibrated(FROM_TABLE_1, _initial_depths()),
         *_growth("Table 2", "slab_crack_growth_fs39", 39.0),

@@ -23,27 +23,41 @@ def base_width(slab: Slab, steel_stress: Value) -> Value:
 
 
 def crack_width(slab: Slab, steel_stress: Value, depth: Value) -> Value:
-    """Width of a crack of the given depth (eq. 24), mm."""
+    """Width (mm) of a crack that is `depth` mm deep, at a `steel_stress` in MPa.
+
+    w = 4·4.524·P·exp(2.687·a/h)/(s·E), the paper's eqs. 15 and 24. P is one bar's force, s the
+    spacing, and E the modulus of concrete and steel together.
+
+    By this formula, less steel wrongly gives a narrower crack. To compare layouts of bars, use
+    `code_crack_width`.
+    """
     return base_width(slab, steel_stress) * opening_factor(depth / slab.thickness)
 
 
 def depth_at_width(slab: Slab, steel_stress: Value, width: Value) -> Value:
-    """Eq. 24 solved for the depth, mm; negative where even the shallowest crack is wider."""
+    """Depth (mm) at which a crack is `width` mm wide, at a `steel_stress` in MPa.
+
+    This is the inverse of `crack_width` (eq. 24). It is negative where even the shallowest crack is
+    wider.
+    """
     return slab.thickness / COMPLIANCE_RATE * np.log(width / base_width(slab, steel_stress))
 
 
 def code_z_factor(slab: Slab, steel_stress: Value) -> Value:
-    """Crack control parameter z (eq. 1, which limits it to 25,000), N/mm.
+    """Crack control parameter z (N/mm), at a `steel_stress` fs in MPa.
 
-    That d_c reaches to the bar's centre and that A = 2·d_c·s are recalled, not printed.
+    z = fs·∛(d_c·A), which the paper's eq. 1 limits to 25,000. Here d_c is the cover to the bar's
+    centre, and A = 2·d_c·s for bars at a spacing s. Those two definitions are recalled, not
+    printed.
     """
     return steel_stress * _code_length(slab.cover_to_centre, slab.bar_spacing)
 
 
 def code_crack_width(slab: Slab, steel_stress: Value, gradient_ratio: Value) -> Value:
-    """Crack width by the code formula (eq. 2, which limits it to 0.30), mm.
+    """Crack width (mm) by the code formula that the paper quotes, at a `steel_stress` in MPa.
 
-    `gradient_ratio` is β_g, the strain at the tension face over that at the bar.
+    w = 11e-6·β_g·z, which the paper's eq. 2 limits to 0.30 mm. z is the `code_z_factor`. β_g is
+    `gradient_ratio`, the strain at the tension face over that at the bar.
     """
     return code_width_of_bars(steel_stress, slab.cover_to_centre, slab.bar_spacing, gradient_ratio)
 

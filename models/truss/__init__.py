@@ -1,4 +1,16 @@
-"""Pin-jointed plane trusses, their steel ties and struts, and the paper's Fink truss."""
+"""Pin-jointed plane trusses, and their steel ties and struts.
+
+After Adriyansyah's study of a Fink roof truss, here called "the paper". Labels such as E3 are
+clauses of AISC 360-10, quoted second-hand. Any consistent units serve, unless a function says
+otherwise. `betasurf list truss` gives each input's meaning and units.
+
+`paper_system`
+    The paper's eleven members as limit states like `member`, by name, in kgf. Each has its own
+    resistance, from `resistance_S1` to `resistance_S11`.
+`physical_system`
+    The same members as limit states like `tension` and `compression`, in kgf and cm. Each has its
+    own model factor, from `model_factor_S1` to `model_factor_S11`.
+"""
 
 from ._ageing import compression_over_time, tie_over_time
 from ._limit_states import compression, member, strut, tension, tie

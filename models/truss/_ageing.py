@@ -30,8 +30,9 @@ def tie_over_time(
 ) -> tuple[Value, Value]:
     """Yield or rupture of a tie of any section that corrodes evenly, in N, mm and MPa.
 
-    The area falls by `perimeter` times the depth of corrosion. The effective area is assumed to
-    lose the same share. Pits, the connection and fatigue are not checked.
+    Returns the strength and the force, as `tie` does, after `time` years bare. The area falls by
+    `perimeter` times the depth of corrosion, which follows ISO 9224. The effective area is assumed
+    to lose the same share. Pits, the connection and fatigue are not checked.
     """
     depth = thickness_loss(first_year_loss, 1.0, time, prior_exposure)
     share = 1 - not_negative(perimeter) / positive(area, VANISHING) * depth
@@ -77,8 +78,9 @@ def compression_over_time(
 ) -> tuple[Value, Value]:
     """Buckling of a double-angle strut that corrodes evenly, in N, mm and MPa.
 
-    This is `compression` on the thinned section, whose legs twist and buckle locally sooner.
-    Pits, rust packed between the angles and loss of the connectors are not checked.
+    Returns the strength and the force, as `compression` does, after `time` years bare. The legs
+    thin by the law of ISO 9224, and so twist and buckle locally sooner. Pits, rust packed between
+    the angles and loss of the connectors are not checked.
     """
     section = thinned(
         DoubleAngle(leg, thickness, angle_area, centroid, inertia, radius, least_radius, gusset),

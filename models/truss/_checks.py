@@ -38,6 +38,7 @@ SLENDERNESS_LIMIT = 200.0
 CONNECTOR_SHARE = 0.75
 
 _FACTORS = ("area_factor", "model_factor", "load_factor", "load_model_factor")
+_YIELD_AND_FORCE = "The yield force ('fy' times the area) and 'force'"
 
 
 def check_member(nominal: Nominal) -> Iterator[str]:
@@ -69,13 +70,15 @@ def check_compression(nominal: Nominal) -> Iterator[str]:
     yield from _doubt_column(nominal, 2 * nominal["angle_area"])
     if np.any(spacing / nominal["least_radius"] > CONNECTOR_SHARE * _slenderness(nominal)):
         yield (
-            "One angle may buckle between its connectors, which this model leaves out; reduce "
-            "'connector_spacing' until a/r_i is at most 3/4 of KL/r."
+            "One angle may buckle between its connectors, which this model leaves out. Reduce "
+            "'connector_spacing' until it is at most 3/4 of 'least_radius' times the strut's "
+            "slenderness KL/r."
         )
     if (share := np.min(nominal["area_factor"])) < LEAST_AREA_FACTOR:
         yield (
-            f"'area_factor' is {share:.3g}, but it keeps the buckling stress, and so overrates "
-            "thinned legs; give the thinned section's own sizes, or use 'compression_over_time'."
+            f"'area_factor' is {share:.3g}. It reduces the area but not the buckling stress, and "
+            "so overrates thinned legs. For corrosion, give the thinned section's own sizes, or "
+            "use 'compression_over_time'."
         )
 
 
@@ -133,7 +136,7 @@ def _check_tie(nominal: Nominal, gross_area: Value, label: str) -> Iterator[str]
         nominal["effective_area"] / gross_area,
         (0.05, 1.0),
     )
-    yield from _doubt_units(nominal["fy"] * gross_area, nominal["force"], "Fy·A_g and 'force'")
+    yield from _doubt_units(nominal["fy"] * gross_area, nominal["force"], _YIELD_AND_FORCE)
 
 
 def _require_column(nominal: Nominal) -> None:
@@ -159,7 +162,7 @@ def _doubt_column(nominal: Nominal, gross_area: Value) -> Iterator[str]:
             f"'length' is only {least:.3g} times 'radius', which is short for a pin-jointed "
             "member; check that they share their units."
         )
-    yield from _doubt_units(nominal["fy"] * gross_area, nominal["force"], "Fy·A_g and 'force'")
+    yield from _doubt_units(nominal["fy"] * gross_area, nominal["force"], _YIELD_AND_FORCE)
 
 
 def _check_corrosion(nominal: Nominal, faces: Value, thickness: Value) -> Iterator[str]:
@@ -195,7 +198,7 @@ def _check_section(nominal: Nominal) -> None:
 
 def _require_magnitude(nominal: Nominal, name: str) -> None:
     lowest = np.min(nominal[name])
-    require(lowest > 0, f"'{name}' is {lowest:g}; give its size above zero, in compression too.")
+    require(lowest > 0, f"'{name}' is {lowest:g}; give it as positive, in compression too.")
 
 
 def _require_within(label: str, ratio: Value, bounds: tuple[float, float]) -> None:

@@ -24,7 +24,10 @@ _positive = partial(positive, floor=VANISHING)
 
 @limit_state(GLOSSARY, check_member)
 def member(resistance: Value, load: Value, load_factor: Value = 1.0) -> tuple[Value, Value]:
-    """A member's resistance against its force, both given directly: the paper's form."""
+    """A member's resistance against its force, both given directly, as in the paper.
+
+    Returns `resistance`, and `load` times `load_factor`, in any one unit of force.
+    """
     return resistance, load * load_factor
 
 
@@ -41,7 +44,15 @@ def tension(
     load_factor: Value = 1.0,
     load_model_factor: Value = 1.0,
 ) -> tuple[Value, Value]:
-    """Yield or rupture of a double-angle tie."""
+    """Yield or rupture of a double-angle tie.
+
+    Returns
+    -------
+    strength
+        The `tension_strength` of both angles (D2), times `model_factor` and `area_factor`.
+    force
+        `force` times `load_factor` and `load_model_factor`.
+    """
     strength = tension_strength(*map(_positive, (fy, fu, 2 * angle_area, effective_area)))
     return (
         _positive(model_factor) * _positive(area_factor) * strength,
@@ -72,7 +83,16 @@ def compression(
     load_factor: Value = 1.0,
     load_model_factor: Value = 1.0,
 ) -> tuple[Value, Value]:
-    """Flexural, flexural-torsional or local buckling of a double-angle strut."""
+    """Flexural, flexural-torsional or local buckling of a double-angle strut.
+
+    Returns
+    -------
+    strength
+        The gross area times the smaller of the `critical_stresses` (E3, E4), times `model_factor`
+        and `area_factor`. It allows for snug-tight connectors (E6) and local buckling (E7).
+    force
+        `force` times `load_factor` and `load_model_factor`.
+    """
     leg, fy, elastic_modulus = map(_positive, (leg, fy, elastic_modulus))
     thickness = np.minimum(_positive(thickness), leg)
     others = map(_positive, (angle_area, centroid, inertia, radius, least_radius, gusset))
@@ -104,7 +124,15 @@ def tie(
     load_factor: Value = 1.0,
     load_model_factor: Value = 1.0,
 ) -> tuple[Value, Value]:
-    """Yield or rupture of a tie of any section; not its connection, bending or fatigue."""
+    """Yield or rupture of a tie of any section; not its connection, bending or fatigue.
+
+    Returns
+    -------
+    strength
+        The `tension_strength` (D2), times `model_factor`.
+    force
+        `force` times `load_factor` and `load_model_factor`.
+    """
     strength = tension_strength(*map(_positive, (fy, fu, area, effective_area)))
     return _positive(model_factor) * strength, _load_effect(force, load_factor, load_model_factor)
 
@@ -126,8 +154,15 @@ def strut(
 ) -> tuple[Value, Value]:
     """Flexural buckling of a strut of any section; not twisting, thin walls or bending.
 
-    Area and radius of gyration cannot show whether a section twists or buckles locally first, so
-    a run warns until `local_factor` is given.
+    The area and radius of gyration cannot show whether a section twists or buckles locally first.
+    So a run warns until you give `local_factor`, which multiplies `fy`.
+
+    Returns
+    -------
+    strength
+        `area` times the `flexural_buckling_stress` (E3), times `model_factor`.
+    force
+        `force` times `load_factor` and `load_model_factor`.
     """
     if local_factor is not None:
         fy = _positive(local_factor) * fy

@@ -26,7 +26,10 @@ LEAST_RADIUS = {"L25x25x3": 0.48, "L40x40x3": 0.79}
 
 
 def paper_truss() -> PlaneTruss:
-    """The paper's truss, as recovered from its member lengths: span 540 cm, pitch 35°."""
+    """The paper's Fink truss, as a `PlaneTruss` in cm.
+
+    Its span is 540 cm and its pitch 35°. Both were recovered from the printed member lengths.
+    """
     rise = SPAN / 2 * math.tan(math.radians(PITCH_DEGREES))
     joints = {
         "A": (0.0, 0.0),
@@ -43,12 +46,19 @@ def paper_truss() -> PlaneTruss:
 
 
 def paper_loads() -> dict[str, Point]:
-    """The factored (x, y) joint loads in kgf, as recovered from the printed member forces."""
+    """The factored loads on `paper_truss`, as (x, y) in kgf by joint.
+
+    They were recovered from the printed member forces.
+    """
     return {joint: (0.0, -load) for joint, load in DOWNWARD_LOADS.items()}
 
 
 def paper_angle(name: str, gusset: float = GUSSET) -> DoubleAngle:
-    """The paper's "2L25x25x3" or "2L40x40x3", in cm. The leading 2 may be left out."""
+    """The paper's section "2L25x25x3" or "2L40x40x3", as a `DoubleAngle` in cm.
+
+    The name's leading 2 may be left out. `gusset` is the gap between the angles in cm, and its
+    default is assumed. The least radius of gyration is recalled, not printed.
+    """
     rows = {row["angle"]: row for row in read_rows("truss_sections")}
     angle = "L" + name.strip().lower().removeprefix("2l").removeprefix("l")
     row = look_up("section", angle, rows, "For any other, build a DoubleAngle.")
@@ -66,7 +76,11 @@ def paper_angle(name: str, gusset: float = GUSSET) -> DoubleAngle:
 
 
 def paper_members() -> dict[str, list[str] | Array]:
-    """The paper's eleven members as printed: resistance, load (the force's size), β and p_f."""
+    """The paper's results for its eleven members, as a table to sweep over.
+
+    Returns a dict of columns, as printed: `member`, `length` (cm), `signed_force` and `resistance`
+    (kgf), `beta_printed` and `pf_printed`. The column `load` is the size of the force.
+    """
     rows = read_rows("truss_results")
 
     def column(name: str) -> Array:

@@ -16,11 +16,26 @@ HOLE_DIAMETERS = (0.1, 5.0)
 
 @dataclass(frozen=True)
 class DoubleAngle:
-    """One angle's tabulated properties and the gap between the two, in any one unit of length.
+    """Two equal-leg angles, back to back on a gusset, in any one unit of length.
 
-    `centroid` is measured from the heel. `inertia` and `radius` are about the centroidal axis
-    parallel to a leg, and `least_radius` about the minor principal axis. The pair's x axis is
-    normal to the plane of the truss, and y is its axis of symmetry. Fields may be arrays.
+    The fields are one angle's tabulated properties, and may be arrays. The pair's x axis is normal
+    to the plane of the truss, and y is its axis of symmetry.
+
+    Parameters
+    ----------
+    leg, thickness
+        The width b and thickness t of a leg.
+    angle_area
+        The area A of one angle.
+    centroid
+        The distance x̄ from the heel to the centroid.
+    inertia, radius
+        The second moment of area I and the radius of gyration, about the centroidal axis parallel
+        to a leg.
+    least_radius
+        The radius of gyration about the minor principal axis.
+    gusset
+        The gap t_g between the two angles.
     """
 
     leg: Value
@@ -34,43 +49,43 @@ class DoubleAngle:
 
     @property
     def gross_area(self) -> Value:
-        """A_g = 2A."""
+        """Area of both angles, A_g = 2A."""
         return 2 * self.angle_area
 
     @property
     def inertia_x(self) -> Value:
-        """I_gx = 2I."""
+        """Second moment of the pair about x, I_gx = 2I."""
         return 2 * self.inertia
 
     @property
     def inertia_y(self) -> Value:
-        """I_gy = 2I + 2A(x̄ + t_g/2)²."""
+        """Second moment of the pair about y, I_gy = 2I + 2A(x̄ + t_g/2)²."""
         return self.inertia_x + self.gross_area * (self.centroid + self.gusset / 2) ** 2
 
     @property
     def radius_y(self) -> Value:
-        """r_gy = √(I_gy/A_g)."""
+        """Radius of gyration of the pair about y, r_gy = √(I_gy/A_g)."""
         radius: Value = np.sqrt(self.inertia_y / self.gross_area)
         return radius
 
     @property
     def shear_centre(self) -> Value:
-        """y₀ = x̄ − t/2, from the centroid to the shear centre."""
+        """Distance from the centroid to the shear centre, y₀ = x̄ − t/2."""
         return self.centroid - self.thickness / 2
 
     @property
     def polar_radius_squared(self) -> Value:
-        """r₀² = y₀² + (I_gx + I_gy)/A_g, about the shear centre (E4)."""
+        """Squared polar radius about the shear centre, r₀² = y₀² + (I_gx + I_gy)/A_g (E4)."""
         return self.shear_centre**2 + (self.inertia_x + self.inertia_y) / self.gross_area
 
     @property
     def flexural_constant(self) -> Value:
-        """H = 1 − y₀²/r₀² (E4)."""
+        """Constant that couples bending and twisting, H = 1 − y₀²/r₀² (E4)."""
         return 1 - self.shear_centre**2 / self.polar_radius_squared
 
     @property
     def torsion_constant(self) -> Value:
-        """J = 2(2b − t)t³/3, of thin rectangles (assumed: the paper omits it)."""
+        """Torsion constant of thin rectangles, J = 2(2b − t)t³/3. The paper omits it."""
         return 2 * (2 * self.leg - self.thickness) * self.thickness**3 / 3
 
 
@@ -124,10 +139,14 @@ def thinned(section: DoubleAngle, loss: Value) -> DoubleAngle:
 def net_area(
     gross_area: Value, thickness: Value, hole_diameter: Value, hole_allowance: Value | None = None
 ) -> Value:
-    """A_n = A_g − 2t(d_h + allowance), for one bolt through both angles (D2).
+    """Area that is left of a pair of angles at one bolt through both.
 
-    `hole_allowance` is for damage in making the hole, in the units of the other lengths. Its
-    default is the paper's 0.15875 cm, so without it a hole that cannot be in cm raises ValueError.
+    A_n = A_g − 2t(d_h + allowance) (D2), where t is a leg's `thickness` and d_h the
+    `hole_diameter`.
+
+    `hole_allowance` is for damage in making the hole. Its default is the paper's 0.15875 cm, so
+    give it yourself in any other units. Without it, a diameter that cannot be in cm raises
+    ValueError.
     """
     if hole_allowance is None:
         _require_centimetres(as_array(hole_diameter))
@@ -148,6 +167,10 @@ def _require_centimetres(hole: Array) -> None:
 
 
 def shear_lag_factor(centroid: Value, connection_length: Value) -> Value:
-    """U = 1 − x̄/l, so that the effective area is A_e = U·A_n (D2)."""
+    """Share U of the net area that is effective at a connection.
+
+    U = 1 − x̄/l (D2), and at least 0. x̄ is `centroid`, the distance from the angle's heel to its
+    centroid, and l is `connection_length`. The effective area is U times the `net_area`.
+    """
     factor: Value = np.maximum(1 - centroid / connection_length, 0.0)
     return factor

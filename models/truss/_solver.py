@@ -19,7 +19,15 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True)
 class Solution:
-    """Axial force by member, tension positive, and the (x, y) reaction by support."""
+    """The forces in a truss, in the units of its loads.
+
+    Attributes
+    ----------
+    forces
+        The axial force by member. Tension is positive.
+    reactions
+        The (x, y) reaction by supported joint.
+    """
 
     forces: dict[str, float]
     reactions: dict[str, Point]
@@ -27,10 +35,19 @@ class Solution:
 
 @dataclass(frozen=True)
 class PlaneTruss:
-    """A truss's geometry. Bad geometry or a mechanism raises ValueError.
+    """A pin-jointed plane truss, in any consistent units.
 
-    `joints` gives (x, y) by name, with y upwards; `members` the two joints of each member; and
-    `supports` by joint "pin", "roller" (holds y) or "wall_roller" (holds x).
+    Impossible geometry, or a mechanism, raises ValueError.
+
+    Parameters
+    ----------
+    joints
+        The position (x, y) by joint name, with y upwards.
+    members
+        The names of its two joints, by member name.
+    supports
+        The kind of support by joint name: "pin", "roller" (which holds y) or "wall_roller" (which
+        holds x).
     """
 
     joints: Mapping[str, Point]
@@ -43,7 +60,7 @@ class PlaneTruss:
 
     @property
     def lengths(self) -> dict[str, float]:
-        """Length by member."""
+        """The length of each member, by name."""
         return {
             name: math.dist(self.joints[start], self.joints[end])
             for name, (start, end) in self.members.items()
@@ -57,9 +74,19 @@ class PlaneTruss:
     def solve(
         self, loads: Mapping[str, Point], stiffness: Mapping[str, float] | None = None
     ) -> Solution:
-        """Forces and reactions under (x, y) loads by joint; a downward load has negative y.
+        """Find the member forces and reactions, by linear elastic analysis.
 
-        An indeterminate truss needs `stiffness`, E·A by member. Only the ratios matter.
+        Parameters
+        ----------
+        loads
+            The load (x, y) by joint name. A downward load has a negative y.
+        stiffness
+            E·A by member name. Only an indeterminate truss needs it, and only the ratios matter.
+
+        Returns
+        -------
+        Solution
+            The forces and reactions, in the units of the loads.
         """
         self._require_joints(loads, "A load")
         applied = np.array(

@@ -18,10 +18,14 @@ Mode = Callable[..., tuple[Value, Value]]
 
 
 def resistance_modes(forces: Mapping[str, float]) -> dict[str, Mode]:
-    """The paper's R–S form for every loaded member, from its force under the reference loads.
+    """Make a limit state like `member` for each member of a truss.
 
-    Member S1's mode takes its own `resistance_S1` and the shared `load_factor`. A member with no
-    force cannot fail and has no mode.
+    `forces` gives each member's force under the reference loads, as in `Solution.forces`. Returns a
+    dict of limit states by member name, for a series system. A member with no force cannot fail,
+    and is left out.
+
+    A member named S1 takes its own input `resistance_S1`, in the units of the forces. All members
+    share `load_factor`.
     """
     return {
         name: _mode(member, name, {"load": abs(force)}, own="resistance")
@@ -36,13 +40,29 @@ def double_angle_modes(
     effective_areas: Mapping[str, float],
     connector_bays: int,
 ) -> dict[str, Mode]:
-    """The physical form for every loaded member: `tension` or `compression`, by its force's sign.
+    """Make a limit state like `tension` or `compression` for each member of a truss.
 
-    `sections` is needed for every member and `effective_areas` for those in tension. Connectors
-    divide each strut into `connector_bays` equal lengths. Member S1's mode takes its own
-    `model_factor_S1`; the steel, the area factor and the load are shared.
+    A member named S1 takes its own input `model_factor_S1`. All members share the steel, the area
+    factor and the factors on the load. In an indeterminate truss, the series system fails with its
+    first member, which need not mean collapse.
 
-    In an indeterminate truss the series system is the first member's failure, not collapse.
+    Parameters
+    ----------
+    truss : PlaneTruss
+        The geometry.
+    loads
+        The load (x, y) by joint name.
+    sections
+        A `DoubleAngle` by name, for every member.
+    effective_areas
+        The effective net area by name, for every member in tension.
+    connector_bays
+        The number of equal lengths into which connectors divide each strut.
+
+    Returns
+    -------
+    dict
+        The limit states by member name, for a series system. A member with no force is left out.
     """
     require(connector_bays >= 1, f"'connector_bays' is {connector_bays}; it must be 1 or more.")
     missing = [name for name in truss.members if name not in sections]
@@ -54,7 +74,7 @@ def double_angle_modes(
         if force > 0:
             require(
                 name in effective_areas,
-                f"Member {name!r} is in tension; add its A_e to 'effective_areas'.",
+                f"Member {name!r} is in tension; add its effective area to 'effective_areas'.",
             )
             tie = {"angle_area": sections[name].angle_area, "effective_area": effective_areas[name]}
             modes[name] = _mode(tension, name, tie | {"force": force}, own="model_factor")

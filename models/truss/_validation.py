@@ -18,9 +18,10 @@ LOADS = "the joint loads were recovered from these forces"
 
 
 def validate() -> list[Comparison]:
-    """Each member's printed length, force, area, resistance, β and p_f beside the computed one.
+    """Recompute the paper's table of results, and check every limit state.
 
-    The table "Limit states" follows, whose values no source prints.
+    Returns a list with a `Comparison` for each member's length, force, area, resistance, β and p_f.
+    The limit states are compared with values that were worked out separately.
     """
     truss = _paper.paper_truss()
     lengths, forces = truss.lengths, truss.solve(_paper.paper_loads()).forces

@@ -169,6 +169,6 @@ def test_doubtful_inputs_get_one_sentence(change, words):
 
 def test_the_warning_of_a_neck_reaches_the_result():
     inputs = BAR | {"t_avg": 13.9, "t_min": 4, "load": bs.Gumbel(mean=50e3, cov=0.15)}
-    with pytest.warns(bs.BetasurfWarning, match="averages a neck away"):
+    with pytest.warns(bs.BetasurfWarning, match="can overrate it many times"):
         result = bs.form(bs.Problem(plate.buckling, inputs))
     assert "neck_buckling" in str(result.attrs["warnings"])

@@ -106,7 +106,7 @@ def test_the_impossible_is_refused(doubts, changes, message):
         ({"cover": 120}, "'cover' is 120"),
         ({"wc": None, "i_corr": 0.004}, "µA/cm²"),
         ({"i_corr": 2}, "'wc' has no effect"),
-        ({"time": 120}, "eats through 'stirrup_diameter'"),
+        ({"time": 120}, "takes all of 'stirrup_diameter'"),
         # 12,868 mm² over 0.85 × 40 × 400 × 0.77 × 0.6 × 768.5 / 400.
         ({"bar_count": 16}, "1.07 times the balanced"),
         ({"stirrup_spacing": 50}, "web may crush"),

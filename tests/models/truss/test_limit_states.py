@@ -92,7 +92,7 @@ def test_ordinary_members_raise_no_doubt(function):
 @pytest.mark.parametrize(
     ("function", "change", "message"),
     [
-        (truss.member, {"load": [1, -1654]}, "'load' is -1654; give its size"),
+        (truss.member, {"load": [1, -1654]}, "'load' is -1654; give it as positive"),
         (truss.member, {"resistance": 0}, "'resistance' is 0"),
         (truss.tension, {"fu": 370}, "'fu' / 'fy'"),
         (truss.tension, {"effective_area": 188.7}, "'effective_area'"),
