@@ -1,15 +1,18 @@
 """Imports run one way, and the public surface is the one that is documented."""
 
 import ast
+import re
 import subprocess
 import sys
 from functools import cache
 from graphlib import TopologicalSorter
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
 
 import betasurf as bs
+from betasurf import models
 
 ROOT = Path(__file__).parents[1]
 # In each package, a part may import only those before it.
@@ -94,10 +97,13 @@ def test_scripts_use_only_the_public_names():
 
 
 def test_every_public_name_is_documented():
-    manual = "".join(path.read_text("utf-8") for path in (ROOT / "docs").rglob("*.md"))
-    for name in set(bs.__all__) - {"__version__"}:
-        assert getattr(bs, name).__doc__, name
-        assert name in manual, name
+    """The site's API reference holds what this page lists."""
+    page = (ROOT / "docs/reference/api.md").read_text("utf-8")
+    names = {*bs.__all__, *(f"plot.{x}" for x in bs.plot.__all__)} - {"__version__", "plot"}
+    assert set(re.findall(r"^\| `bs\.([\w.]+)`", page, re.M)) == names
+    assert all(attrgetter(name)(bs).__doc__ for name in names)
+    of_models = (ROOT / "docs/reference/api-models.md").read_text("utf-8")
+    assert set(re.findall(r"^\| `betasurf\.models\.(\w+)`", of_models, re.M)) == {*models.__all__}
 
 
 def test_form_and_sampling_load_no_heavy_library():
