@@ -38,10 +38,10 @@ def fit_and_show(
     name = survey.names[0] if len(survey.names) == 1 else file.stem
     if isinstance(column, str) and name_key(column) == name_key(name):
         name = column
-    say("\nFor the [inputs] of a study:")
+    say("\nTo use the best fit, paste this line under [inputs] in a study file:")
     say(fitted.study_line(name, file=file.as_posix(), column=column, **reader), "bold")
     figure, picture = Figure(layout="constrained"), io.BytesIO()
     probability(fitted, figure.add_subplot()).set_xlabel(name, parse_math=False)
     figure.savefig(picture, format=kind, dpi=150)
     write_files({plot: picture.getvalue()})
-    say(f"\nWrote {plot}")
+    say(f"\nWrote a probability plot to {plot}")

@@ -16,8 +16,10 @@ from .typical_listing import show_figure, show_figures
 
 def show_catalogue() -> None:
     studies = [[name, Document(path).data["title"]] for name, path in bundled_studies().items()]
-    show_table(TextTable("Studies: betasurf run NAME", ["", ""], studies, 2), wrap=True)
-    say("\nLimit states, with their required inputs: betasurf list NAME shows all", "bold")
+    show_table(
+        TextTable("Bundled studies. To run one: betasurf run NAME", ["", ""], studies, 2), wrap=True
+    )
+    say("\nLimit states and their required inputs. For all inputs: betasurf list NAME", "bold")
     for name, member in _all_limit_states().items():
         required = [
             argument if units == "-" else f"{argument}\N{NO-BREAK SPACE}({units})"
@@ -57,7 +59,7 @@ def _all_limit_states() -> dict[str, Any]:
 
 def _purpose(member: Any) -> str:
     if isinstance(member, Mapping):
-        return f"The modes {', '.join(member)}."
+        return f"These failure modes together: {', '.join(member)}."
     return (inspect.getdoc(member) or "").partition("\n")[0]
 
 

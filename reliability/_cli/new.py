@@ -26,7 +26,8 @@ def write_study(name: str, source: str | None) -> None:
         if os.path.lexists(target):
             raise InputError(f"{target} exists already. Choose another name, or remove it.")
     write_files(files)
-    say(f"Wrote {', '.join(map(str, files))}. Edit, then: betasurf run {shlex.quote(str(path))}")
+    say(f"Wrote {', '.join(map(str, files))}.")
+    say(f"Edit the study in any text editor. To run it: betasurf run {shlex.quote(str(path))}")
 
 
 def _copy(study: Path, path: Path) -> dict[Path, bytes]:

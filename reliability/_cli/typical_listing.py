@@ -11,7 +11,11 @@ from .terminal import say, show_table
 
 
 def show_figures(prefix: str = "") -> None:
-    say("Typical inputs: betasurf list NAME shows one's figures and source", "bold")
+    say("Typical inputs. For one's statistics and source: betasurf list NAME", "bold")
+    say(
+        "Primary figures were read in the source itself, and second-hand ones in another work.",
+        "dim",
+    )
     for name, entry in figures().items():
         if name.startswith(prefix):
             say(f"{name}: {entry.what} ({entry.mark})")
@@ -20,7 +24,7 @@ def show_figures(prefix: str = "") -> None:
 def show_figure(name: str) -> None:
     entry = figures()[name]
     say(f"{name}: {entry.what}", "bold")
-    say(f"After {entry.source} ({entry.mark}).")
+    say(f"Source: {entry.source} ({entry.mark}).")
     say(f"Units: {entry.units or 'those of the value that you give'}.")
     if isinstance(entry.period, float):
         say(f"Period: the maximum over {show_years(entry.period)}.")
@@ -30,7 +34,7 @@ def show_figure(name: str) -> None:
         say(entry.note)
     for pair, rho in correlations().items():
         if name in pair:
-            say(f"Correlated with {min(pair - {name})} by {rho:g}.")
+            say(f"Its correlation with {min(pair - {name})} is {rho:g}.")
     for i, form in enumerate(entry.whole_forms()):
         terms = ", ".join(f"{key} = {_term(x)}" for key, x in (form.law | form.positive).items())
         say(f"\n{'Or ' if i else ''}{entry.dist.replace('_', ' ')}: {terms}")

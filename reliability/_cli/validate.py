@@ -10,8 +10,9 @@ from .terminal import say, show_table
 
 _KINDS = {
     "independent": "A source prints the value, and no input was fitted to it.",
-    "derived": "Independent too, but no source prints the value: it was worked out separately.",
-    "calibrated": "Inputs were fitted to the value or its table, so agreement proves little.",
+    "derived": "No source prints the value. It was worked out separately from the code.",
+    "calibrated": "A source prints the value, but inputs were fitted to it or to its table, so "
+    "agreement proves little.",
 }
 _VERDICTS = ("ok", "erratum", "mismatch")
 
@@ -29,8 +30,10 @@ def show_validation(name: str | None) -> bool:
         for table in dict.fromkeys(c.table for c in comparisons):
             _show_table(f"{part}: {table}", [c for c in comparisons if c.table == table])
         counts.update((who, _kind(c), c.verdict) for c in comparisons for who in (part, "all"))
+    say("Kinds of check", "bold")
     for kind, meaning in _KINDS.items():
-        say(f"{kind}: {meaning}", "dim")
+        say(f"{kind}: {meaning}")
+    say("An erratum is a known misprint in a source. A mismatch is a check that failed.\n")
     shown = [*parts, "all"] if name is None else [name]
     rows = [
         [part, kind, *(str(counts[part, kind, verdict]) for verdict in _VERDICTS)]
@@ -38,7 +41,7 @@ def show_validation(name: str | None) -> bool:
         for kind in _KINDS
         if any(counts[part, kind, verdict] for verdict in _VERDICTS)
     ]
-    show_table(TextTable("Totals", ["model", "rows", "ok", "known errata", "mismatches"], rows, 2))
+    show_table(TextTable("Totals", ["model", "kind", "ok", "known errata", "mismatches"], rows, 2))
     return not any(verdict == "mismatch" for _, _, verdict in counts)
 
 
@@ -50,7 +53,7 @@ def _kind(comparison: Any) -> str:
 
 def _show_table(title: str, comparisons: list[Any]) -> None:
     source = "expected" if any(c.derived for c in comparisons) else "printed"
-    headings = ["item", source, "computed", "difference", "row", "verdict"]
+    headings = ["item", source, "computed", "difference", "kind", "verdict"]
     show_table(TextTable(title, headings, list(map(_row, comparisons))))
     for field in ("calibrated", "derived"):
         for reason in dict.fromkeys(filter(None, (getattr(c, field) for c in comparisons))):

@@ -25,10 +25,10 @@ from .blocks import Block, Bullets, Table, Text, picture
 
 _MOST_CHOICES = 20
 _DESIGN_MEANINGS = {
-    "ok": "it meets the target, and so does every later value whose β is known",
+    "ok": "this value meets the target, and so does every later value whose β is known",
     "none": "no value on the axis meets the target",
-    "not_monotonic": "it meets the target, but a later value does not, so do not round up blindly",
-    "uncertain": "an earlier value's β is unknown, or this one's status is not ok",
+    "not_monotonic": "this value meets the target, but a later value does not; round up with care",
+    "uncertain": "this value's β has a status other than ok, or an earlier value's β is unknown",
 }
 
 
@@ -39,8 +39,9 @@ def design_check(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     place = worst_place((-ratio).expand_dims(method=[""]), "")
     ends = dict.fromkeys(f"{x.item():.2f}" for x in (ratio.min(), ratio.max()))
     yield Text(
-        "The check is factored demand over capacity at nominal values, and passes up to 1. It is "
-        f"{' to '.join(ends)}" + (f", highest at {show_cell(result, place)}." if place else ".")
+        "The design check divides the factored demand by the capacity, with every input at its "
+        "nominal value. It passes if that ratio is 1 or less. Here the ratio is "
+        f"{' to '.join(ends)}" + (f", and highest at {show_cell(result, place)}." if place else ".")
     )
     if target is None:
         return
@@ -55,7 +56,9 @@ def design_check(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         [words, *(f"{int((check & column).sum()):,}" for column in columns.values())]
         for words, check in (("passes the check", ratio <= 1), ("fails the check", ratio > 1))
     ]
-    yield Table(TextTable("Cells by check and by reliability", ["", *columns], rows))
+    yield Table(
+        TextTable("Number of cells, by the outcomes of the check and of β", ["", *columns], rows)
+    )
 
 
 def design(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
@@ -95,7 +98,10 @@ def fits(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         yield Text(f"{name} is {ranking[0].name}, {saved['source']}.")
         units = stored(result, "input_units", {}).get(name, "-")
         label = name if units == "-" else f"{name} ({units})"
-        caption = "Normal probability paper. The fit says little about the tails beyond the data."
+        caption = (
+            "The readings and the best fits, on a scale that makes a normal distribution a "
+            "straight line. The readings say little about the tails beyond them."
+        )
         yield picture(caption, _probability, fit, label)
         rows = [
             [
@@ -109,6 +115,11 @@ def fits(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         ]
         headings = ["distribution", "mean", "std", "ΔBIC", "KS distance"]
         yield Table(TextTable("Candidates, best first", headings, rows))
+        yield Text(
+            "ΔBIC says how much worse a candidate fits than the best, by the Bayesian information "
+            "criterion. The KS distance is the largest gap between its cumulative probability and "
+            "that of the readings."
+        )
         if fit.notes:
             yield Bullets(fit.notes)
 

@@ -32,6 +32,10 @@ def evidence(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         methods := [x for x in ("update", "lifetime_updated") if x in labels(result, "method")]
     ):
         return
+    yield Text(
+        "The inputs as stated are the prior. The updated, or posterior, results also take these "
+        "observations into account:"
+    )
     yield Bullets(options_of(result, methods[0])["evidence"])
     own = result.sel({"method": methods[0]})
     p_value = own["evidence_p_value"]
@@ -41,9 +45,10 @@ def evidence(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         f"Under the prior, the chance of evidence at least this surprising (its p-value) is "
         f"{' to '.join(ends)}. "
         + (
-            f"In some cells {MEANINGS['evidence_conflict']}."
+            f"Some cells have the status evidence_conflict: {MEANINGS['evidence_conflict']}."
             if conflict
-            else "No cell is marked as in conflict with it."
+            else "A value near zero would suggest a wrong input or a wrong observation. No cell "
+            "has the status evidence_conflict."
         )
     )
     if methods[0] != "update":
@@ -56,7 +61,7 @@ def evidence(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         [line.isel({over: i}) for i in spread(line.sizes[over], _MOST_STEPS)] if over else [line]
     )
     if len(cells) > 1 and line["beta"].notnull().any():
-        caption = "p_f at each time alone, before and after the evidence."
+        caption = "The probability of failure before and after the evidence. It is not cumulative."
         chosen = {str(dim): line[dim].item() for dim in own["beta"].dims if dim != over}
         yield picture(
             caption, plot.over_time, result.sel(chosen), over=over, quantity="pf", method="update"
@@ -69,7 +74,12 @@ def evidence(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     headings = [show_axis(result, dim) for dim in steps]
     headings += ["prior\nβ", "\np_f", "updated\nβ", "\np_f"]
     yield Table(
-        TextTable("; ".join(["Prior against updated", *view.notes]), headings, rows, len(steps))
+        TextTable(
+            "; ".join(["The result before and after the evidence", *view.notes]),
+            headings,
+            rows,
+            len(steps),
+        )
     )
     if "posterior_mean" in line:
         yield from _inputs(result, view)
@@ -86,11 +96,14 @@ def _inputs(result: xr.Dataset, view: View) -> Iterator[Block]:
     known = np.flatnonzero(~np.isnan(new_mean))
     shown = known[np.argsort(-moved[known], kind="stable")[:_MOST_INPUTS]]
     if known.size < moved.size:
-        yield Text("A field has a posterior at each of its points, which result.nc holds.")
+        yield Text(
+            "A random field is updated at each of its points. Those values are in result.nc."
+        )
     if not shown.size:
         return
+    finite = np.where(np.isfinite(figures), figures, np.nan)
     rows = [
-        [name, units.get(name, ""), *(show_amount(column[i]) for column in figures)]
+        [name, units.get(name, ""), *(show_amount(column[i]) for column in finite)]
         for i in shown
         for name in [labels(cell, "variable")[i]]
     ]
@@ -98,6 +111,8 @@ def _inputs(result: xr.Dataset, view: View) -> Iterator[Block]:
     caption = "; ".join(["The inputs before and after the evidence", *view.notes])
     caption += f" (the {shown.size} that move most)" * (shown.size < known.size)
     yield Table(TextTable(caption, headings, rows, 2))
+    if np.isnan(finite[:, shown]).any():
+        yield Text("A dash stands for a mean or standard deviation that is infinite or undefined.")
     place = {str(dim): cell[dim].item() for dim in grid_dims(result)}
-    caption = "Each input before and after the evidence."
+    caption = "The inputs that the evidence changed most. Each density is scaled to its own peak."
     yield picture(caption, plot.posterior, result, **place)

@@ -41,7 +41,12 @@ def reliability(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         table = worst_cell_table(result, verdict) if verdict.cell else table
     yield Table(table)
     if any(text.endswith(MARK) for row in table.rows for text in row[table.label_columns :]):
-        yield Text(f"{MARK} The status is not ok; see the warnings and statuses below.")
+        yield Text(f"{MARK} The status of this value is not ok. See “Warnings and statuses” below.")
+    if "service_life" in result:
+        yield Text(
+            "The service life is the time at which β first falls below the target. It is "
+            "interpolated between the values of the axis."
+        )
     if lives := life_table(result, verdict):
         yield Table(lives)
 
@@ -57,19 +62,19 @@ def _pictures(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     apart = bool(others) and 1 < modes <= _MOST_SIDE_BY_SIDE and not has_system(result)
     choices: list[dict[str, Any]] = [{"mode": x} for x in labels(result, "mode")] if apart else [{}]
 
-    span = f" along {over}" if curve else f" for each {over}" if over else ""
+    span = f" against {over}" if curve else f" for each {over}" if over else ""
     targeted = "target_beta" in result.attrs
     line = ", and the dash-dotted line is the target" * targeted
-    caption = f"The reliability index{span}. Higher is safer{line}."
+    caption = f"The reliability index β{span}. Higher is safer{line}."
     if targeted and verdict.period.name:
-        caption += f" It is held against the {verdict.period.name} β."
+        caption += f" The target applies to the {verdict.period.name} β."
     for choice in choices:
         yield picture(caption, draw, result, over=over, **choice)
     if curve and (wide := [dim for dim in others if sizes[dim] >= _LEAST_STEPS]):
         # The curves above already show the first of the other axes.
         y = wide[min(1, len(wide) - 1)]
-        outline = " The line is where β meets the target." * targeted
-        caption = f"β over {over} and {y}.{outline}"
+        outline = " Along the drawn line, β equals the target." * targeted
+        caption = f"β for each combination of {over} and {y}.{outline}"
         for choice in choices:
             yield picture(caption, plot.surface, result, x=over, y=y, **choice)
     if curve and (long := [dim for dim in named if sizes[dim] > _MOST_LINES]):
@@ -78,7 +83,7 @@ def _pictures(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         yield picture(f"Each mode's β{span}.", draw, result, over=over, by="mode")
     if curve and verdict.method in CUMULATIVE and sizes["method"] > 1:
         time = time_axis(result)
-        caption = f"Each method along {time}. The legend says which period its β covers."
+        caption = f"Each method's β against {time}. The legend says which period each covers."
         yield picture(caption, plot.over_time, result, over=over, by="method")
 
 
@@ -86,11 +91,16 @@ def learning(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     if "learning" not in result.attrs or "active_learning" not in labels(result, "method"):
         return
     yield Text(
-        f"Active learning ran the model {result.attrs['model_runs']:,} times in all. Its β comes "
-        "from a surrogate that is fitted to those runs, and its interval includes the surrogate's "
-        "error. A failure region that no run came near can still be missed."
+        f"Active learning ran the model {result.attrs['model_runs']:,} times in all. It fitted a "
+        "fast approximation, the surrogate, to those runs, and found β by sampling the surrogate. "
+        "The interval of β includes the surrogate's error. If no run came near some way of "
+        "failing, that way can still be missed."
     )
-    yield picture("How the estimate settled as runs were added.", plot.learning, result)
+    caption = (
+        "How the estimate of β settled as runs were added. The runs stop when every cell's "
+        "interval is narrow enough and fresh runs agree with the surrogate, or at max_runs."
+    )
+    yield picture(caption, plot.learning, result)
 
 
 def agreement(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
@@ -101,15 +111,17 @@ def agreement(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     errors = method_errors(judged)
     reference, cells = errors.attrs["reference"], errors["reference_ok"].size
     sampled = "pf_low" in judged and judged["pf_low"].sel({"method": reference}).notnull().any()
-    measure = (
-        "lies below the reference's 95% interval" if sampled else "is lower than the reference's"
+    measure = "the reference's 95% interval" if sampled else "the reference's"
+    caveat = (
+        "" if sampled else " That is an approximation too, so agreement does not prove accuracy."
     )
-    caveat = "" if sampled else " It is an approximation too, so agreement does not prove accuracy."
     scope = " for the system" * has_system(result)
     yield Text(
-        f"The reference is {show_method(reference)}.{caveat} The error is a method's β minus the "
-        f"reference's{scope}, where both are finite. A method is unconservative where its "
-        f"p_f {measure}."
+        f"Each method is compared with the most trustworthy one, “{show_method(reference)}”, as "
+        f"the reference.{caveat} A method's error is its β minus the reference's{scope}, so a "
+        "positive error overstates the safety. Cells with an infinite or unknown β give no error. "
+        f"A method is unconservative in a cell if its p_f lies below {measure}. A call is one "
+        "evaluation of the limit state."
     )
     rows = []
     for name in names:
@@ -130,4 +142,4 @@ def agreement(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     yield Table(TextTable("", headings, rows))
     comparable = errors["beta_error"].drop_sel({"method": reference}).notnull().any()
     if comparable and cells > 1:
-        yield picture("Each point is one cell.", plot.methods, result)
+        yield picture("Each method's error in β. Each point is one cell.", plot.methods, result)

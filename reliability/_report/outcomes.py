@@ -36,7 +36,9 @@ def _section(table: str, details: Details) -> Section:
         if cells := decision_table(table, part, result, _MOST_ROWS):
             yield Table(cells)
             if any(text.endswith(MARK) for row in cells.rows for text in row):
-                yield Text(f"{MARK} A status is not ok; see below.")
+                yield Text(
+                    f"{MARK} The status of this value is not ok. See the end of this section."
+                )
         if part.data is not None:
             yield from details(part.data, part.asked, result)
 
@@ -58,8 +60,8 @@ def _plan(plan: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> Iterat
     for cell in cells:
         yield picture(caption, plot.inspection_plan, plan, **cell)
     yield Text(
-        f"Each inspection is as late as the target allows. The plan counts on this outcome every "
-        f"time: {stored(plan, 'options', {})['inspection']}. It includes no repair. "
+        "Each inspection is as late as the target allows. The plan assumes that every inspection "
+        f"has this outcome: {stored(plan, 'options', {})['inspection']}. It includes no repair. "
         + plan.attrs["period_sentence"]
     )
     yield from _meanings({}, plan["status"])
@@ -77,14 +79,14 @@ def _optimum(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> It
     yield Table(TextTable("", ["parameter", *columns], rows, 2))
     if is_single:
         cell = found.squeeze(found["status"].dims)
-        caption = "Each parameter between its bounds, as stated and at the optimum."
+        caption = "Where each parameter lies between its bounds, as stated and at the optimum."
         yield picture(caption, draw_one_optimum, cell, asked["stated"])
         if "mode" in cell.dims:
             yield Table(_mode_table(cell))
     else:
         for name in labels(found, "parameter")[:_MOST_FIGURES]:
-            gaps = " A gap is where no design is safe." * bool(found["cost"].isnull().any())
-            caption = f"The optimum's {name}.{gaps}"
+            gaps = " In a gap, no design meets the target." * bool(found["cost"].isnull().any())
+            caption = f"The value of {name} in the cheapest design that meets the target.{gaps}"
             yield picture(caption, draw_optima, found, name, units_of(result, name))
         if limits := [f"{limit} in {count:,}" for limit, count in limits_of(found).items()]:
             yield Text(
@@ -111,7 +113,7 @@ def _mode_table(cell: xr.Dataset) -> TextTable:
         for mode in labels(cell, "mode")
         for own in [cell.sel(mode=mode)]
     ]
-    return TextTable("At the optimum", ["mode", "target", "β", "limits it", "status"], rows)
+    return TextTable("At the optimum", ["mode", "target", "β", "limits the design", "status"], rows)
 
 
 def _factors(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> Iterator[Block]:
@@ -130,8 +132,9 @@ def _factors(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> It
     yield picture(caption, plot.calibration, found)
     after, before = (span(found[x], show_beta) for x in ("deviation", "deviation_before"))
     yield Text(
-        f"The factors minimise the weighted squares of β − target. Their root mean square goes "
-        f"from {before} to {after}. They aim at the target on average, not in every situation."
+        "The calibrated factors bring β as close to the target as they can, by weighted least "
+        f"squares. The root mean square of β − target goes from {before} to {after}. The factors "
+        "aim at the target on average, so single situations may still miss it."
     )
     yield from _meanings(OF_FACTORS, found["optimum_status"], found["status"])
 

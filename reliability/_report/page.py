@@ -7,7 +7,7 @@ import xarray as xr
 
 from .._errors import InputError
 from .._judging.decisions.summary import with_decisions
-from .._judging.verdict import Verdict, as_judged, verdict
+from .._judging.verdict import Verdict, as_judged, cells_sentence, verdict
 from .._results.access import require_result, stored
 from . import decisions, evidence, figures, outcomes, record, sensitivity
 from .blocks import Block, Failure, Section
@@ -42,8 +42,8 @@ def render_report(result: xr.Dataset) -> str:
     require_result(result, "pf", "status")
     if not _OF_A_DECISION.isdisjoint(result.data_vars):
         raise InputError(
-            "This is the result of a decision, whose β a report would misread. Draw it with "
-            "bs.plot, or ask for the decision in a study file to have it in a report."
+            "This result is from a decision such as bs.optimize, and has no report of its own. "
+            "Draw it with bs.plot, or ask for the decision in a study file, whose report shows it."
         )
     result = as_judged(result)
     judged = with_decisions(verdict(result), result)
@@ -57,6 +57,7 @@ def render_report(result: xr.Dataset) -> str:
         title=result.attrs.get("title", "Reliability report"),
         description=result.attrs.get("description"),
         verdict=judged,
+        cells=cells_sentence(result),
         sign=_OUTCOMES[judged.outcome],
         warnings=len(stored(result, "warnings", [])),
         sections={title: blocks for title, blocks in sections.items() if blocks},

@@ -30,8 +30,8 @@ def _bullets(items: list[str]) -> Bullets:
 def inputs(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     if formulas := stored(result, "formula", ""):
         yield Text(
-            "Failure is where the limit state is zero or less. With a comma, it is a resistance "
-            "and a load effect, and fails where the first does not exceed the second."
+            "A limit state g fails when it is zero or less. One that is written as a pair, "
+            "“resistance, load”, fails when the resistance does not exceed the load."
         )
         named = formulas if isinstance(formulas, dict) else {"g": formulas}
         yield Table(TextTable("", ["", "limit state"], list(map(list, named.items()))), [1])
@@ -62,12 +62,14 @@ def inputs(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
 def _system_text(result: xr.Dataset, modes: str) -> str:
     system = result.attrs.get("system", "")
     if not has_system(result):
-        return f"The modes stand side by side: {modes}."
+        return f"The modes form no system, so each is judged alone: {modes}."
     if system.startswith("at least"):
-        return f"The system fails when {system} modes do: {modes}."
+        return f"The system fails when {system} modes fail: {modes}."
     if system.startswith("cut sets"):
-        return f"The system fails when all the modes do in any one of the {system}."
-    return f"The modes form a {system} system: {modes}."
+        sets = system.removeprefix("cut sets ")
+        return f"The system fails when all the modes in any one of these cut sets fail: {sets}."
+    which = "all of them fail" if system == "parallel" else "any of them fails"
+    return f"The modes form a {system} system, which fails when {which}: {modes}."
 
 
 def cautions(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
@@ -98,9 +100,10 @@ def cautions(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
 
 def provenance(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     options = stored(result, "options", {})
-    rows = []
+    rows, has_budget = [], False
     for method in labels(result, "method"):
         own = options.get(method, {}) if result.attrs.get("method") == "compare" else options
+        has_budget |= bool(own.get("target_cov") and own.get("samples"))
         given = [
             f"{key} = {_option(x)}" for key, x in own.items() if x is not None and key != "evidence"
         ]
@@ -111,11 +114,12 @@ def provenance(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     if versions := stored(result, "versions", {}):
         rows.append(["versions", ", ".join(f"{name} {x}" for name, x in versions.items())])
     yield Table(TextTable("", ["", "settings"], rows), [1])
-    surrogate = " and that of the surrogate" * ("active_learning" in labels(result, "method"))
+    surrogate = " and of the surrogate" * ("active_learning" in labels(result, "method"))
     yield Text(
-        "β = −Φ⁻¹(p_f) is the reliability index, and p_f the probability of failure. A cell is one "
-        f"combination of the axes' values. Intervals cover sampling error{surrogate} only, not the "
-        "error of the model or its inputs."
+        "Where a method has a target_cov, samples is the most that it may use. "
+        * has_budget
+        + f"The intervals in this report cover only the error of sampling{surrogate}. They leave "
+        "out any error in the model or its inputs."
     )
 
 

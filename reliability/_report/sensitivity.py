@@ -24,12 +24,15 @@ def at_worst_cell(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     view, cell = design_point_view(result, {})
     if not (cell["importance"] > 0).any():
         if "importance" in result:
-            yield Text("No design point was found, so there are no sensitivities.")
+            yield Text("FORM found no design point, so there are no sensitivities.")
         return
     if cell.sizes["variable"] > 1:
-        caption = "Each random input's share of the uncertainty at the design point."
+        caption = (
+            "The importance factors α², which sum to 1. The larger an input's α², the more its "
+            "uncertainty contributes to failure."
+        )
         if stored(result, "dependence", []):
-            caption += " Dependent inputs share their part, so read theirs together."
+            caption += " Dependent inputs share their effect, so read their α² together."
         yield picture(caption, plot.importance, result)
     if "dbeta_dmean" not in cell:
         return
@@ -38,13 +41,13 @@ def at_worst_cell(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         (
             "variable",
             "importance",
-            f"Change of β per unit of each input, at the worst cell ({where})",
+            f"Change in β per unit increase of an input's mean or std, at the worst cell ({where})",
             {"importance": "α²", "dbeta_dmean": "∂β/∂mean", "dbeta_dstd": "∂β/∂std"},
         ),
         (
             "constant",
             "dbeta_dx",
-            "The same for the inputs that are not random",
+            "Change in β per unit increase of an input that is not random",
             {"dbeta_dx": "∂β/∂x"},
         ),
     ):
@@ -70,13 +73,20 @@ def _figure(column: str, value: float) -> str:
 
 def sweep(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     if "sweep_beta_base" in result or "beta_base" in result:
-        caption = "β with one input at a low and a high value. A random input's mean is moved."
+        caption = (
+            "β with one input at a low and at a high value, and the others unchanged. For a random "
+            "input, it is the mean that changes."
+        )
         yield picture(caption, plot.tornado, result)
 
 
 def sobol(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     if "sobol_first_order" in result:
-        caption = "These describe the body of the limit state g, where α² describes its tail."
+        caption = (
+            "Sobol' indices: each input's share of the variance of the limit state g, alone (first "
+            "order) and with its interactions (total). They describe the usual scatter of g. For "
+            "rare failures, read α² instead."
+        )
         side_by_side = "mode" in result.dims and not has_system(result)
         yield picture(
             caption, plot.sobol, result, **({"mode": verdict.mode} if side_by_side else {})
@@ -90,7 +100,7 @@ def partial_factors(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     own, target = modes.sel({"method": verdict.method}), result.attrs.get("target_beta")
     known = own["partial_factor"].notnull().any("variable")
     if not known.any():
-        yield Text("No design point was found, so there are no partial factors.")
+        yield Text("FORM found no design point, so there are no partial factors.")
         return
     # Factors belong to their cell's β, so those nearest the target are the ones of use.
     distance = own["beta"] if target is None else abs(own["beta"] - target)
@@ -102,17 +112,17 @@ def partial_factors(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     # Results of release 0.1.0 hold no roles.
     roles = [cell["partial_factor_role"].values] if "partial_factor_role" in cell else []
     yield Text(
-        "The factors carry each characteristic value to FORM's design point: a load is multiplied, "
-        "and a resistance divided. "
-        + "An input counts as a load if a greater size of it lowers g there. "
+        "A partial factor turns an input's characteristic value into its value at FORM's design "
+        "point. Multiply a load by its factor, and divide a resistance by it. "
+        + "An input counts as a load if increasing its magnitude lowers g at that point. "
         * bool(roles)
-        + f"They hold only for β = {show_beta(cell['beta'].item())} "
+        + f"These factors hold only for β = {show_beta(cell['beta'].item())} "
         f"({by_method(verdict.method)})"
         + (f", at {which}: {show_cell(result, place)}." if place else ".")
         + f" The design point's status is {status}." * (status != "ok")
     )
     if any(text.startswith(_WITHOUT_FACTOR) for text in stored(result, "inputs", {}).values()):
-        yield Text("A field has no factor, nor has an input that depends on other random inputs.")
+        yield Text("Random fields and conditional inputs have no partial factor.")
     units, factors = stored(result, "input_units", {}), cell["partial_factor"].values
     rows = [
         [name, units.get(name, ""), *role, f"{value:.6g}", show_beta(factor)]

@@ -56,7 +56,7 @@ def _spec(data: Any, document: Document, *key: str) -> AxisSpec:
 
 def _length(name: str, spec: Any) -> int:
     if spec.model_fields_set & set.union(*_FORMS) not in _FORMS:
-        raise InputError("Give a list of values, or start and stop with one of step and num.")
+        raise InputError("Give a list of values, or start and stop with either step or num.")
     if spec.values is not None:
         length = len(spec.values)
     elif not all(abs(x) < 1e300 for x in (spec.start, spec.stop, spec.step or 0)):
@@ -77,7 +77,10 @@ def _length(name: str, spec: Any) -> int:
 def _axis(name: str, spec: AxisSpec, length: int) -> xr.DataArray:
     values: Any = _range(spec, length) if spec.values is None else spec.values
     if isinstance(values[0], str) and (spec.labels or spec.scale == "log"):
-        raise InputError("Values in quotes are text, and take no labels or scale. Remove one.")
+        raise InputError(
+            "Values in quotes are text, and take no labels or scale. Remove the quotes, or "
+            "those keys."
+        )
     if spec.scale == "log" and (spec.step is not None or min(values) <= 0):
         raise InputError("A log axis needs values above zero, and num in place of step.")
     if spec.labels is not None:

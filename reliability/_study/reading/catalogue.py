@@ -78,7 +78,10 @@ def builtin(reference: str) -> Any:
     if name in model_names() and member in model(name).__all__:
         return getattr(model(name), member)
     if reference in model_names():
-        raise InputError(f"Name one of its limit states: {', '.join(limit_states(name))}.")
+        raise InputError(
+            f"'{name}' is a whole model. Name one of its limit states: "
+            f"{', '.join(limit_states(name))}."
+        )
     if name in model_names():
         known = [f"{name}.{other}" for other in model(name).__all__]
     else:

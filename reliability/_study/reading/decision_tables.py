@@ -81,13 +81,14 @@ class DecisionTables:
                     )
                 if isinstance(value, Distribution):
                     raise InputError(
-                        f"'{name}' is random, and a parameter must be a constant. State its mean "
-                        f'or nominal value as one, as in mean = "nominal_{name}", and bound that.'
+                        f"'{name}' is random, and a parameter must be a constant. Add a constant "
+                        f'nominal_{name} to [inputs], write mean = "nominal_{name}" in the '
+                        "distribution, and give bounds for that constant."
                     )
                 if not isinstance(value, float):
                     raise InputError(
                         f"A parameter must be one number under [inputs], and '{name}' is not. "
-                        "State a number, or bound the constants that it is computed from."
+                        "State a number, or give bounds for the constants that it is computed from."
                     )
             stated[name] = value
         return stated

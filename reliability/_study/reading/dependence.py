@@ -28,7 +28,10 @@ def read_correlation(
             raise InputError(f'Write it as [["R", "S", 0.8]], or as "typical"; got "{rows}".')
         # A caller's own inputs may have taken the place of those that were correlated.
         if not (sourced := typical_correlation(values)) and not names.has_replacements:
-            raise InputError("No source correlates two of these inputs. Remove it, or give pairs.")
+            raise InputError(
+                "No source correlates two of these inputs. Remove this line, or give your own "
+                'correlations, as in [["R", "S", 0.8]].'
+            )
         return sourced
     if isinstance(rows, dict):
         table = parse(MatrixSpec, rows, document, "correlation")

@@ -109,7 +109,10 @@ def stated_law(spec: DistributionSpec) -> Law:
     given = spec.model_dump(exclude_none=True, exclude={"dist", "basis"})
     required = {key for key, parameter in accepted.items() if parameter.default is not None}
     if not required <= given.keys() <= accepted.keys():
-        raise InputError(f"{name} takes {', '.join(accepted)}; got {', '.join(given) or 'none'}.")
+        raise InputError(
+            f"The parameters of {name} are {', '.join(accepted)}, but this input gives "
+            f"{', '.join(given) or 'none'}."
+        )
     return Law(DISTRIBUTIONS[name], given)
 
 
@@ -140,7 +143,7 @@ def _field(name: str, law: Law, spec: RandomSpec, names: Names, document: Docume
             "A random field needs both points and correlation_length. A length of 0 makes the "
             "points independent."
         )
-    advice = " Give the field a mean of 1, and scale it under [derived]."
+    advice = " Give the field a mean of 1, and multiply it by that input under [derived]."
     marginal = law.mapped(lambda _, x: names.swept("A field's parameters", x, name, advice))()
     length = names.swept("A correlation length", spec.correlation_length, name)
     points = _points(spec.points, document, "inputs", name, "points")

@@ -68,7 +68,9 @@ class Document:
     def _check_values(self, value: Any, key: Key) -> None:
         """Refuse what tomllib reads, but NumPy, netCDF or a file's name cannot hold."""
         if len(key) > _DEEPEST:
-            raise self.error(key[:2], "No key of a study lies this deep in tables or lists.")
+            raise self.error(
+                key[:2], "Tables or lists are nested too deep here. Check the brackets."
+            )
         if isinstance(value, int) and abs(value) >= 2**63:
             raise self.error(key, "This whole number is too large. Write it as in 1e20.")
         if any(isinstance(text, str) and "\0" in text for text in (value, *key[-1:])):

@@ -20,7 +20,8 @@ def read_external(data: dict[str, Any], document: Document, sources: Sources) ->
     with document.at("external", "output"):
         if ".py" not in spec.output:
             raise InputError(
-                'Name a function of the run\'s folder, as in output = "model.py:read".'
+                "Name the function that reads the solver's results, as in "
+                'output = "model.py:read".'
             )
         output = sources.function(spec.output)
     options = spec.model_dump(exclude={"output"})

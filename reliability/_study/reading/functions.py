@@ -58,13 +58,14 @@ class Functions:
                 if isinstance(function, Formula) and function.check_fields(fields):
                     name = function.kept_fields(fields)[0]
                     raise InputError(
-                        "This gives a value at each point of a field, and must give one. Take "
-                        f"min(...), max(...) or mean(...) over them, or a point such as {name}[0]."
+                        "This formula gives a value at each point of a field, but must give a "
+                        "single number. Take min(...), max(...) or mean(...) over the points, or "
+                        f"one point such as {name}[0]."
                     )
 
     def _solver(self, spec: StudySpec, table: dict[str, Any]) -> Function:
         for key in spec.model_fields_set & {"formula", "limit_state"}:
-            message = "[external] is the limit state already. Its output function returns g."
+            message = f"[external] is the limit state already, so remove {key}."
             raise self.document.error((key,), message)
         solver = read_external(table, self.document, self.sources)
         with self.document.at("external"):

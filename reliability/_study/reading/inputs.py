@@ -52,7 +52,7 @@ class Inputs:
     def read(self) -> None:
         for name in self.names.stated:
             if name in self.spec.inputs and name in self.spec.derived:
-                message = f"'{name}' is under [inputs] too. Keep one of them."
+                message = f"'{name}' is under [inputs] too. Remove one of the two lines."
                 raise self.document.error(("derived", name), message)
             if name in self.replaced:
                 self.values[name] = value = self.replaced[name]
@@ -160,7 +160,10 @@ class Inputs:
         if name in self.spec.derived:
             self.values[name] = self._derived(name, entry)
         elif isinstance(data, list):
-            raise InputError(f'To sweep it, put the list under [axes] and write {name} = "{name}".')
+            raise InputError(
+                "An input cannot be a list. To get a result for each of these values, put the "
+                f'list under [axes], and write {name} = "{name}" here.'
+            )
         else:
             self.values[name] = self._value(name, entry)
         source = self.fits[name]["source"] if name in self.fits else ""

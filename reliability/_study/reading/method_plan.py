@@ -67,7 +67,7 @@ class MethodPlan:
             self._refuse_if_frugal("A plan under renewed loads", "lifetime")
             methods.append("lifetime")
         if not methods or len(set(methods)) < len(methods):
-            raise InputError("List at least one method, and each once.")
+            raise InputError("List at least one method, and none twice.")
         for name in _WITH_EVIDENCE:
             if name in methods and not self._evidence:
                 raise InputError(f"The method {name} needs an [[evidence]] table.")
@@ -98,7 +98,9 @@ class MethodPlan:
         if method.startswith("lifetime"):
             options = self._loads | options
             for name in (name for name, x in self._loads.items() if options[name] != x):
-                message = f"This differs from that of {method}. Remove it: the plan takes that one."
+                message = (
+                    f"This differs from {name} of {method}. Remove it here, and the plan uses that."
+                )
                 raise document.error(("plan_inspections", name), message)
         parse(options_schema(method), options, document, key)
         return options | ({"evidence": self._evidence} if method in _WITH_EVIDENCE else {})

@@ -164,5 +164,8 @@ class Names:
 
 def _single(formula: Formula) -> Formula:
     if formula.is_pair:
-        raise InputError("Only a limit state can be a pair. Give one value, with a decimal point.")
+        raise InputError(
+            "A comma makes this a pair of values, which only a limit state can be. Give one "
+            "value, and write decimals with a point."
+        )
     return formula

@@ -35,7 +35,7 @@ class Sources:
         """One function: "file.py:name", or a built-in "model.name"."""
         found = self.resolve(reference)
         if isinstance(found, Mapping):
-            raise InputError(f"'{reference}' is a table of modes. Name one function here.")
+            raise InputError(f"'{reference}' holds several modes. Name one function here.")
         return found
 
     def resolve(self, reference: str) -> Any:

@@ -152,10 +152,15 @@ class Study:
         if isinstance(given, dict):
             spec: Any = parse(TargetSpec, given, self.document, "target_beta")
             if (spec.beta is None) == (spec.consequence_class is None and spec.source is None):
-                raise InputError("Give either consequence_class or source, or beta with its years.")
+                raise InputError(
+                    'Give either a published target, as in { consequence_class = "RC2" }, or your '
+                    "own with its reference period, as in { beta = 4.2, years = 1 }."
+                )
             if spec.beta is not None:
                 if spec.model_fields_set != {"beta", "years"}:
-                    raise InputError("Give beta with its period alone: { beta = 4.2, years = 1 }.")
+                    raise InputError(
+                        "Give beta with years and no other key: { beta = 4.2, years = 1 }."
+                    )
                 return dated_target(spec.beta, spec.years)
             return target_beta(**spec.model_dump(exclude_unset=True))
         if given is not None:
@@ -190,9 +195,23 @@ def first_named(message: str, names: Iterable[str]) -> list[str]:
 
 
 def load_problem(study: str | PathLike[str], *, inputs: Mapping[str, Any] | None = None) -> Problem:
-    """The problem of a study file, or of a bundled study by name, to use in a script.
+    """Read a study's problem, so that a script can analyse it.
 
-    A study that names a Python file runs that code. `inputs` is as in `run_study`.
+    The file is checked, but its methods are not run. A study that names a Python file runs that
+    code.
+
+    Parameters
+    ----------
+    study : str or path-like
+        A study file, or the name of a bundled study.
+    inputs : dict, optional
+        Values to use in place of some of the study's, as in `run_study`.
+
+    Returns
+    -------
+    Problem
+        The limit state with its inputs and axes. The study's target, evidence and methods are not
+        part of it.
 
     Examples
     --------

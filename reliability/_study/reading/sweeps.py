@@ -29,7 +29,7 @@ class _BuiltinTable:
         self._columns: Any = make() if plain else None
         if not isinstance(self._columns, Mapping):
             raise InputError(
-                f"'{reference}' is not a table. Its model's page names those that are."
+                f"'{reference}' is not a table. The manual's page on the model lists its tables."
             )
         self.columns = list(self._columns)
 
@@ -87,7 +87,7 @@ class Sweeps:
             if self._axes[name].dtype.kind == "U":
                 raise InputError(
                     f"The axis '{name}' holds text, and a number is needed here. Write its values "
-                    "without quotes, and any names as labels."
+                    "as numbers without quotes. To name them, add labels."
                 )
             self._used.add(name)
             return self._axes[name]
@@ -113,12 +113,13 @@ class Sweeps:
                 example = dim if dim in self._axes else "column"
                 raise self._document.error(
                     key,
-                    f'No input uses it. Name it in an input, as in x = "{example}", or remove it.',
+                    "No input uses it, so all its values would give the same result. Use it in a "
+                    f'formula or in an input, as in x = "{example}", or remove it.',
                 )
 
     def _open_table(self, spec: TableSpec, sources: Sources, wanted: Sequence[str]) -> None:
         if (spec.file is None) == (spec.builtin is None):
-            raise InputError("Give either file or builtin.")
+            raise InputError("Give either file, for your own table, or builtin, for a model's.")
         if spec.file is not None:
             columns = [name for name in (spec.index, *wanted) if name and name not in self._axes]
             self.table = read_table(

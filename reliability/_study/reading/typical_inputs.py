@@ -29,14 +29,17 @@ class _Sourced:
 def typical_law(entry: dict[str, Any], sweeps: Sweeps) -> Law:
     """A choice is its own text, or the name of an axis or a column that holds such texts."""
     if "dist" in entry:
-        raise InputError("A typical input has its own distribution. Remove dist, or typical.")
+        raise InputError("A typical input has its own distribution. Remove either dist or typical.")
     given = {key: x for key, x in entry.items() if key not in ("typical", "basis")}
     forms = figure(entry["typical"]).whole_forms()
     numeric = {key for form in forms for key, x in form.options.items() if not x.rows}
     numeric |= {"scale", "years"}
     for key, x in given.items():
         if isinstance(x, list | dict):
-            raise InputError(f'To sweep {key}, put it under [axes] and write {key} = "{key}".')
+            raise InputError(
+                f"To get a result for each value of {key}, put it under [axes], and write "
+                f'{key} = "{key}" here.'
+            )
     chosen = {
         key: sweeps.texts(x) if isinstance(x, str) and sweeps.has(x) else x
         for key, x in given.items()

@@ -77,7 +77,8 @@ def _optimum(study: Study, spec: schema.OptimizeSpec) -> Step:
     cost = tables.amount("optimize", "cost", cells=cells)
     if not cost.parameters:
         raise InputError(
-            "The cost depends on none of the parameters, so no design is the cheapest."
+            "The cost depends on none of the parameters, so no design is the cheapest. Use at "
+            "least one of the names in bounds in the cost."
         )
     keys: dict[str, tuple[int, ...]] = (
         {spec.constraints: ()}
@@ -155,7 +156,10 @@ def _check_cost(study: Study, terms: dict[str, Any], over: Any, time: str) -> No
             check_choice("axis of designs", name, axes)
     units = pf[time].attrs.get("units")
     if laid["discount"].any() and year_length(units) is None:
-        raise InputError(f"discount is a yearly rate, and the axis '{time}' is in {units}.")
+        raise InputError(
+            f"discount is a yearly rate, and the axis '{time}' is in {units}. Give the axis units "
+            "of time, or remove discount."
+        )
 
 
 def _design_problem(
@@ -164,9 +168,9 @@ def _design_problem(
     """The problem as a function of the parameters, their stated values, and the cells of `at`."""
     if any(options.get("renewed") for options in study.plan.values()):
         raise InputError(
-            f"[{table}] holds β at one time against the target, which is wrong for renewed loads. "
-            "State each load as its maximum over the target's period, with maximum_of. Or put the "
-            "designs on an axis, and use [design] or [expected_cost]."
+            f"[{table}] compares β at a single time with the target, which is wrong for renewed "
+            "loads. Use maximum_of to state each load as its maximum over the target's period. Or "
+            "put the designs on an axis, and use [design] or [expected_cost]."
         )
     stated = study.decisions.parameters(table)
     with study.document.at(table, "at"):

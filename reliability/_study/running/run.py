@@ -46,24 +46,34 @@ def run_study(
     progress: bool | None = None,
     fresh: bool = False,
 ) -> xr.Dataset:
-    """Run a study file, or a bundled study by name, as ``betasurf run`` does.
+    """Run a study from a script, as ``betasurf run`` does, and return its result.
 
-    A study that names a Python file runs that code.
+    It runs every method, analysis and decision that the study asks for. A study that names a
+    Python file or a solver runs that code.
 
     Parameters
     ----------
-    inputs
-        Numbers, axes or distributions in place of some of the study's inputs, derived quantities
-        or axes. Whatever the study derives from them follows.
-    out
-        A folder for result.nc, summary.csv and report.html. The run keeps a checkpoint there and
-        resumes from it. Without one, nothing is written.
-    seed
-        Replaces the study's own.
+    study : str or path-like
+        A study file, or the name of a bundled study.
+    inputs : dict, optional
+        Numbers, axes or distributions, by name. Each replaces an input, a derived quantity, an axis
+        or a column of the study. Whatever the study computes from it changes too.
+    out : str or path-like, optional
+        A folder for report.html, explore.html, summary.xlsx, summary.csv and result.nc. The run
+        also saves its progress there, so the same call resumes an interrupted run. By default
+        no files are written.
+    seed : int, optional
+        A seed for the random samples, in place of the study's.
     n_jobs, progress
         As in `monte_carlo`.
-    fresh
-        Ignore the checkpoint.
+    fresh : bool
+        Start from the beginning, and reuse none of the work saved in `out`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `beta`, `pf`, `status` and the other results, along `method` and the study's axes. Select a
+        method with a dict, as in ``result.sel({"method": "form"})``.
 
     Examples
     --------
@@ -159,7 +169,10 @@ def _check_methods(study: Study) -> None:
             if name not in study.implied:
                 raise study.method_error(name, error) from error
             del study.plan[name]
-            message = f"Failure up to a time, given the evidence, is left out. {error}"
+            message = (
+                f"The method {name}, which gives the probability of failure up to each time given "
+                f"the evidence, is left out. {error}"
+            )
             warnings.warn(message, BetasurfWarning, stacklevel=2)
 
 

@@ -104,6 +104,7 @@ def test_the_tables_hold_the_closed_forms(page):
     table = rows(page)
     assert ["$x_$", "4.00", "not_monotonic"] in table
     assert "a later value does not" in page
+    assert "9 cells, one for each combination of member and time (3 × 3)" in page
     assert ["passes the check", "3", "0"] in table
     assert ["fails the check", "3", "3"] in table
     # At β = 2: α² = 0.8², ∂β/∂mean = −1 and ∂β/∂std = −β·0.8.
@@ -224,6 +225,16 @@ def test_evidence_is_shown_with_its_p_value_and_the_prior():
     assert float(re.search(r"p-value\) is (0\.\d+)", page)[1]) == pytest.approx(0.549, abs=0.02)
     before, after = (f"{result[name][0].item():.2f}" for name in ("beta_prior", "beta"))
     assert ["1", before, after] in [[row[0], *row[1::2]] for row in rows(page)]
+
+
+def test_an_input_without_moments_gets_a_dash_and_a_reason(no_figures):
+    """The exponential of Student's t has no finite mean."""
+    factor = bs.PredictiveLognormal(log_mean=0, log_std=0.1, n=8)
+    inputs = {"x": bs.Normal(mean=0, std=1), "factor": factor}
+    heavy = bs.Problem(lambda x, factor: factor - x, inputs)
+    page = render_report(bs.update(heavy, bs.Measurement("x", 0.6, std=0.8), 0.2, seed=1))
+    assert ["factor", "", "–", "–", "–", "–"] in rows(page)
+    assert "infinite or undefined" in page
 
 
 def test_a_figure_that_fails_is_reported_and_the_rest_is_kept(monkeypatch):

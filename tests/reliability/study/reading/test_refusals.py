@@ -68,7 +68,7 @@ def test_a_misspelt_name_gets_the_nearest(tmp_path, changes, end, line, nearest)
         ({"std = 0.8": "cov = 15"}, "", "line 10, inputs.S: .*0.15 for 15%"),
         ({"std = 0.8": 'cov = "15%"'}, "", "line 10, inputs.S: .*without quotes"),
         ({"std = 0.8": "cov = 15%"}, "", r"line 10, column \d+: this is not valid TOML"),
-        ({"std = 0.8": "low = 0"}, "", "line 10, inputs.S: normal takes"),
+        ({"std = 0.8": "low = 0"}, "", "line 10, inputs.S: The parameters of normal are .*low"),
         ({"mean = 5": "mean = [4, 5]"}, "", "line 10, inputs.S.mean: Expected a number"),
         ({"mean = 5": f"mean = {10**400}"}, "", "line 10, inputs.S.mean: .*too large"),
         ({'"time"': "[1, 2]"}, "", r"line 11, inputs.time: .*under \[axes\]"),

@@ -283,7 +283,7 @@ def test_a_design_check_may_have_inputs_of_its_own(study):
         ({R: FIELD}, r"line 1, formula: .*each point.*strength\[0\]"),
         ({R: FIELD, "strength, S": "strength[2], S"}, r"line 1, formula: .*to strength\[1\]"),
         ({"R - loss": "min(R) - loss"}, "line 10, derived.strength: .*field is needed"),
-        ({R: FIELD, "mean = 8": 'mean = "rate"'}, "line 6, inputs.R: .*scale it"),
+        ({R: FIELD, "mean = 8": 'mean = "rate"'}, "line 6, inputs.R: .*multiply it by that input"),
         ({R: FIELD, "points = [0, 1], ": ""}, "line 6, inputs.R: .*both points"),
         ({R: FIELD, "[0, 1]": "{ start = 0, stop = 1 }"}, "line 6, inputs.R.points: .*step"),
         ({"std = 0.8": "std = 0.8, maximum = 5"}, "line 7, .*mean 'maximum_of'"),

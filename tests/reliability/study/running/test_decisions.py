@@ -107,9 +107,10 @@ def test_an_optimum_for_each_cell_beside_the_stated_design(write, tmp_path, no_r
     assert result.optimize_cost.values == pytest.approx([24, 27, 30], abs=0.01)
     assert (result.optimize_stated_cost == 24).all()
     assert result.beta.values[0] == pytest.approx([3, 2, 1], abs=1e-6)
-    assert "This is for the design as stated (size = 4 m), not for the optimum." in printed
+    assert "This is for the study's own design (size = 4 m), not for the optimum." in printed
     assert "has size = 4 to 5 m, depending on time" in printed
-    assert "No sampling has checked this." in printed
+    assert "The study's own design costs 24." in printed
+    assert "The optimum has not been checked by sampling." in printed
     table = pd.read_csv(tmp_path / "out" / "summary.csv")
     assert table.optimize_optimum_size.tolist() == pytest.approx([4, 4.5, 5], abs=1e-3)
     # A price is on record, but is no input of the problem.
@@ -160,7 +161,8 @@ def test_no_safe_design_keeps_the_rest_of_the_result(write, tmp_path, no_report)
     size = (8 + 0.1 * np.average([0, 10, 20], weights=[1, 11, 21])) / 2
     assert result.calibrate_optimum.item() == pytest.approx(size, abs=1e-3)
     assert result.calibrate_beta_before.values == pytest.approx([3, 2, 1], abs=1e-6)
-    assert "against 1.00 to 3.00 as stated. It stays below the target in 1 of them" in outcome.out
+    assert "With the study's own factors, β is 1.00 to 3.00." in outcome.out
+    assert "3 design situations. It stays below the target in 1 of them" in outcome.out
 
 
 def test_a_decision_that_raises_keeps_the_rest_of_the_result(write, monkeypatch):
@@ -291,4 +293,4 @@ def test_the_report_is_rebuilt_from_the_file_and_keeps_text_as_text(
 def test_a_decisions_own_result_is_not_misread_as_a_methods(tmp_path):
     result = xr.Dataset({"beta": 3.0, "pf": 1e-3, "status": "ok", "optimum": 1.0})
     bs.save(result, tmp_path / "result.nc")
-    assert "result of a decision" in refusal(command("report", tmp_path))
+    assert "is from a decision" in refusal(command("report", tmp_path))
