@@ -25,9 +25,14 @@ Entry = Callable[[xr.Dataset, Axes], str]
 
 _INTRODUCTION = """# Gallery
 
-One figure and one finding from each bundled study. `python -m betasurf.studies.gallery` computes
-them all and writes this page. `betasurf run NAME` gives a study's full report, with the basis of
-every input. Some inputs are assumed, so the findings are about these models and no real structure.
+This page shows one figure and one finding from each study that comes with betasurf. β is the
+reliability index: the higher it is, the safer the structure. Some inputs are assumed, so the
+findings describe these models and no real structure.
+
+- `betasurf run NAME` runs a study. Its report says where every input comes from.
+- `betasurf new mine --from NAME` copies a study for you to edit.
+- `python -m betasurf.studies.gallery`, at the top of a checkout, runs all the studies and rewrites
+  this page. Add the names of some studies to redo only those.
 """
 
 
