@@ -15,7 +15,7 @@ from .._inputs.predictive import Predictive
 from .._methods.compare import plan_methods, run_method
 from .._methods.options import fraction, prepare
 from .._problem.problem import Problem
-from .._status import warn_of_status
+from .._status import warn_of_status, warn_unless_held
 from .._user_model.derived import Derived
 
 _KEPT = ("pf", "beta", "status", "calls", "pf_low", "pf_high", "cov")
@@ -35,20 +35,35 @@ def sweep(
 ) -> xr.Dataset:
     """Solve the problem again with each input in turn at a low and a high value.
 
-    The result has the dimensions `input` and `level`, each input's `value`, and the unchanged
-    problem's `beta_base`. A random input's mean is changed and its CoV kept (its std, if the mean
-    is zero). A predictive fit with no mean is scaled by its median. The changed values are not
-    checked against a model's range.
+    For a random input, the mean is changed and the CoV is kept. `plot.tornado` draws the result.
 
     Parameters
     ----------
-    inputs
-        Names, or a mapping from names to ``(low, high)``. By default all that are not computed
-        from others.
-    change
-        The relative change each way, for inputs given without values.
-    method, seed, n_jobs, progress, **options
-        As in `compare`, for one method.
+    problem : Problem
+        The limit state and its inputs.
+    inputs : list of str or dict, optional
+        The names of the inputs to change, or a dict from names to ``(low, high)``. By default, all
+        inputs that are not computed from others. An input that is zero needs its two values.
+    change : float
+        The relative change each way, for inputs that are given without values.
+    method : str
+        The name of the method, as in `compare`.
+    seed, n_jobs, progress
+        As in `compare`.
+    **options
+        Options of the method, such as `samples`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `beta`, `pf`, `status` and the changed `value`, along the dimensions `input` and `level`.
+        `beta_base` is the β of the unchanged problem.
+
+    Notes
+    -----
+    If a mean is zero, the standard deviation is kept in place of the CoV. A predictive fit that has
+    no mean is scaled by its median. The changed values are not checked against a model's range of
+    validity.
 
     Examples
     --------
@@ -77,6 +92,13 @@ def sweep(
             ends = inputs[name]
             if not isinstance(ends, Sequence) or len(ends) != 2:
                 raise InputError(f"Give '{name}' two values to sweep, (low, high); got {ends!r}.")
+        elif not np.any(centre):
+            warn_unless_held(
+                f"{'The mean of ' * isinstance(given, Distribution)}'{name}' is zero, so a "
+                "relative change does not move it, and the sweep cannot show its effect. Give its "
+                "low and high values in inputs.",
+                stacklevel=2,
+            )
         cases[name] = [(end, _changed(problem, name, end)) for end in ends]
 
     def solve(case: Problem) -> xr.Dataset:

@@ -1,5 +1,7 @@
 """β = (R − mean)/std for a normal load."""
 
+import warnings
+
 import numpy as np
 import pytest
 from known_problems import N
@@ -20,6 +22,16 @@ def test_each_input_moves_alone_and_keeps_its_cov():
 def test_stated_values_and_another_method():
     result = bs.sweep(PROBLEM, {"R": (6, 7)}, method="monte_carlo", samples=200_000, seed=1)
     assert result.beta.sel(size=7).values[0] == pytest.approx([1, 2], abs=0.02)
+
+
+def test_an_input_of_zero_is_not_silently_shown_as_having_no_effect():
+    problem = bs.Problem(lambda R, S, gap: R - S - gap, {"R": 4, "S": N(0, 1), "gap": 0})
+    with pytest.warns(bs.BetasurfWarning, match="is zero") as caught:
+        bs.sweep(problem)
+    named = sorted(str(x.message).partition(" is zero")[0] for x in caught)
+    assert named == ["'gap'", "The mean of 'S'"]
+    with warnings.catch_warnings(action="error"):
+        assert bs.sweep(problem, {"S": (-1, 1)}).beta.values[0] == pytest.approx([5, 3])
 
 
 def test_slips_are_refused():
