@@ -21,24 +21,36 @@ def design(
     interpolate: bool = False,
     years: float | None = None,
 ) -> xr.DataArray:
-    """For every other cell, the least value on the axis `over` whose β meets the target.
+    """Pick the smallest size on an axis whose β meets a target.
 
-    On an axis of text it is the first such entry. Where there is none it is NaN, or empty text.
-    The coordinate `design_beta` holds its β, and `design_status` is one of:
-
-    - ``ok``;
-    - ``none``: no value meets the target;
-    - ``not_monotonic``: it meets the target, but a later value does not;
-    - ``uncertain``: an earlier value's β is unknown, or this one's cell is marked.
+    On a catalogue, which is an axis of names, it picks the first name that meets the target. The
+    model is not run again. For several sizes that can take any value, use `optimize`.
 
     Parameters
     ----------
-    by
-        A coordinate along `over` to order a catalogue by, such as its areas.
-    interpolate
-        Give the value at which β reaches the target, between this one and the one before.
-    years
-        The target's reference period, as in `service_life`.
+    result : xarray.Dataset
+        The result of any method.
+    target_beta : float
+        The target reliability index. A value from `target_beta` brings its reference period.
+    over : str
+        The axis of the sizes.
+    by : str, optional
+        A coordinate along `over` by which to order a catalogue, such as its areas.
+    interpolate : bool
+        Give the size at which β equals the target, between two values of the axis.
+    years : float, optional
+        The reference period of a target that is a plain number, as in `service_life`.
+
+    Returns
+    -------
+    xarray.DataArray
+        The size, for each cell of the other axes. The coordinate `design_beta` holds its β, and
+        `design_status` is one of:
+
+        - ``ok``;
+        - ``none``: no size meets the target, and the result is NaN or empty text;
+        - ``not_monotonic``: this size meets the target, but a later one does not;
+        - ``uncertain``: an earlier size's β is unknown, or this one's status casts doubt on its β.
 
     Examples
     --------
@@ -53,7 +65,9 @@ def design(
     result = for_period(result, target_beta)
     numeric = result[over].dtype.kind in "fiu"
     if interpolate and (by or not numeric):
-        raise InputError(f"'{over}' is a catalogue, so it cannot be interpolated. Leave that out.")
+        raise InputError(
+            f"'{over}' is a catalogue, which has no values in between. Leave out interpolate."
+        )
     if by is not None:
         along = [name for name, x in result.coords.items() if x.dims == (over,)]
         check_choice(f"coordinate along '{over}':", by, along)
@@ -89,7 +103,11 @@ def design(
     chosen, reached, status = xr.apply_ufunc(
         choose, beta, unknown, marked, input_core_dims=[[over]] * 3, output_core_dims=[[]] * 3
     )
-    warn_if_any(status != "ok", f"choices of '{over}' are missing or in doubt; see design_status.")
+    warn_if_any(
+        status != "ok",
+        f"designs have no '{over}' that meets the target, or one that is in doubt. The coordinate "
+        "design_status says which.",
+    )
     choice: xr.DataArray = chosen.assign_coords(
         design_beta=(reached.dims, reached.values), design_status=(status.dims, status.values)
     )

@@ -12,21 +12,30 @@ _SAME_BETA = 1e-3
 
 
 def method_errors(result: xr.Dataset, reference: str | None = None) -> xr.Dataset:
-    """Each method's error against a reference, from a result of `compare`.
+    """Measure how far each method's answer is from that of a reference method.
 
-    ================== ==========================================================================
-    `beta_error`       β minus the reference's; NaN where either is not finite
-    `pf_ratio`         p_f over the reference's
-    `outside_interval` p_f lies outside the reference's 95% interval, if it has one
-    `unconservative`   p_f lies below that interval, or below a reference without one
-    `reference_ok`     the reference's status is ``ok``; elsewhere take the rest with care
-    `calls`            limit-state evaluations, and `calls_ratio` over the reference's
-    ================== ==========================================================================
+    Use it to see where a quick method, such as FOSM or FORM, can stand in for sampling.
 
     Parameters
     ----------
-    reference
-        By default the most trustworthy method present, a sampler if there is one.
+    result : xarray.Dataset
+        A result of `compare` with two or more methods. `lifetime` and `update` are left out, as
+        they give a different probability.
+    reference : str, optional
+        The name of the reference method. By default it is the most trustworthy one present, which
+        is a sampling method if there is one.
+
+    Returns
+    -------
+    xarray.Dataset
+        For each method and cell:
+
+        - `beta_error`: β minus the reference's β, or NaN where either is not finite;
+        - `pf_ratio`: p_f divided by the reference's p_f;
+        - `outside_interval`: whether p_f is outside the reference's 95% interval, if it has one;
+        - `unconservative`: whether p_f is below that interval, or below a reference without one;
+        - `reference_ok`: whether the reference's status is ``ok``. If not, doubt the comparison;
+        - `calls`, `calls_ratio`: the evaluations of g, and their ratio to the reference's.
 
     Examples
     --------

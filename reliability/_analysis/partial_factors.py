@@ -27,19 +27,35 @@ def partial_factors(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """FORM's result, with each variable's `characteristic` value and `partial_factor`.
+    """Find the partial factors that one design implies.
 
-    The factor is the design point over the characteristic value for a load, and the inverse for a
-    resistance. An input is a load if g falls as the input grows in size at the design point, so a
-    negative moment can be one; `partial_factor_role` says which. The factor belongs to the cell's
-    own β. It is NaN for a system, a field, a Conditional, and an input that does not change g.
-    To find one set of factors for many cells, use `calibrate`.
+    Each factor turns an input's characteristic value into its value at FORM's design point. The
+    factors belong to each cell's own β, and not to a target or a design code. To find one set of
+    factors for many designs, use `calibrate`.
 
     Parameters
     ----------
-    fractiles
-        Characteristic values as fractiles, such as ``{"fy": 0.05}``. Other variables use their
-        nominal value, or else their mean.
+    problem : Problem
+        The design.
+    fractiles : dict, optional
+        Characteristic values as fractiles, such as ``{"fy": 0.05}``. Other inputs use their nominal
+        value, or else their mean.
+    n_jobs, progress
+        As in `form`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The result of `form`, with `characteristic`, `partial_factor` and `partial_factor_role`
+        along `variable`. The factor is NaN for a system, a random field, a `Conditional`, and an
+        input that does not change g.
+
+    Notes
+    -----
+    With the design point :math:`x^*` and the characteristic value :math:`x_k`, the factor is
+    :math:`x^* / x_k` for a load and :math:`x_k / x^*` for a resistance (Sørensen 2004). An input
+    is a load if g falls as the input grows in magnitude at the design point, so a negative moment
+    can be one.
 
     Examples
     --------
@@ -94,8 +110,8 @@ def _effect_signs(
         return np.asarray(-np.sign(alpha))
     if len(problem._plain_variables) < len(names):
         raise InputError(
-            "Partial factors are not available where correlated inputs stand beside a field or a "
-            "Conditional. Use form, which gives the design point."
+            "Partial factors are not available for a problem that has both correlated inputs and a "
+            "random field or a Conditional. Use form, which gives the design point."
         )
     with open_pool("Partial factors", n_jobs, progress, not problem._vectorized) as pool:
         blocks = tiles(space, search_block_size(space))

@@ -32,25 +32,44 @@ def sensitivity(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """FORM's result, with how β depends on every input.
+    r"""Find which inputs drive failure, and how fast β changes with each.
 
-    ============== ============================================================================
-    `importance`   α², along `variable`; it sums to 1
-    `dbeta_dmean`  ∂β/∂mean at a fixed std, along `variable`
-    `dbeta_dstd`   ∂β/∂std at a fixed mean, along `variable`
-    `dbeta_dx`     ∂β/∂x of each input that is not random, along `constant`
-    ============== ============================================================================
-
-    The derivatives are those of `form`'s β, also for a system or several design points; α is that
-    of the nearest point. They are NaN where a discrete input changes g. A distribution that is not
-    stated by its own two moments is shifted and stretched. A field counts as one input, and moves
-    at all its points. A Conditional has no moments to move, and the inputs that it depends on act
-    through it too.
+    It runs FORM in every cell, and adds the importance factors and the derivatives of β. For large
+    changes of an input, or where FORM is not reliable, use `sweep`.
 
     Parameters
     ----------
+    problem : Problem
+        The limit state and its inputs.
     step, n_jobs, progress
         As in `form`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The result of `form`, with:
+
+        - `importance`: the importance factors α², along `variable`. They sum to 1;
+        - `dbeta_dmean`: ∂β/∂mean at a fixed standard deviation, along `variable`;
+        - `dbeta_dstd`: ∂β/∂std at a fixed mean, along `variable`;
+        - `dbeta_dx`: ∂β/∂x for each input that is not random, along `constant`.
+
+    Notes
+    -----
+    For a parameter θ, with the gradient of g at the design point in standard normal space
+    (Hohenbichler and Rackwitz 1986):
+
+    .. math::
+
+        \frac{\partial \beta}{\partial \theta}
+        = \frac{\partial g / \partial \theta}{\lVert \nabla g \rVert}
+
+    For a system or several design points, the derivatives are those of the β that `form` reports,
+    and α is that of the nearest point. They are NaN where a discrete input changes g.
+
+    A distribution that is not stated by its mean and standard deviation is shifted and stretched.
+    A random field counts as one input. A `Conditional` has no moments of its own to change, but
+    the derivatives for the inputs that it depends on include their effect through it.
 
     Examples
     --------

@@ -14,18 +14,31 @@ from .checks import check_sweep, dated_target, target_attributes, warn_if_any
 def service_life(
     result: xr.Dataset, target_beta: float, over: str = "time", *, years: float | None = None
 ) -> xr.DataArray:
-    """The value of the axis at which β first falls below the target, interpolated linearly.
+    """Find the age at which β first falls below a target.
 
-    It is ``inf`` if β never does on the axis, and the axis' first value if β starts below. It is
-    NaN if a cell before the crossing is unknown: not converged, or with no failed sample and an
-    upper bound `pf_high` that misses the target.
+    The age is interpolated linearly between the two values of the axis on either side of the
+    target. The model is not run again.
 
     Parameters
     ----------
-    years
-        The reference period of a target given as a number; `target_beta` gives one with its own.
-        For a result of `lifetime`, the target is then held against failure in that many years up
-        to each time. Without a period it is held against `beta` as it stands.
+    result : xarray.Dataset
+        The result of any method, with a time axis.
+    target_beta : float
+        The target reliability index. A value from `target_beta` brings its reference period.
+    over : str
+        The name of the axis.
+    years : float, optional
+        The reference period of a target that is a plain number. For a result of `lifetime`, the
+        target then applies to failure in that many years up to each time. Without a period, the
+        target is compared with `beta` as it stands.
+
+    Returns
+    -------
+    xarray.DataArray
+        The service life, for each cell of the other axes. It is ``inf`` if β meets the target over
+        the whole axis, and the first value of the axis if β misses it from the start. It is NaN if
+        β is unknown before it falls below the target: the method found no answer, or no sample
+        failed and the upper bound `pf_high` misses the target.
 
     Examples
     --------
@@ -46,7 +59,8 @@ def service_life(
 def warn_of_unknown(life: xr.DataArray) -> None:
     warn_if_any(
         life.isnull(),
-        "service lives are NaN, as β is unknown before they end. Raise samples, or use estimate.",
+        "service lives are NaN, because β is unknown at some time before it falls below the "
+        "target. Raise samples, or use estimate.",
     )
 
 

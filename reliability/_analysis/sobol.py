@@ -29,19 +29,37 @@ def sobol(
     progress: bool | None = None,
     **cell: Any,
 ) -> xr.Dataset:
-    """Each variable's share of the variance of g, in the cell with these labels.
+    r"""Divide the variance of g among the random inputs, by Sobol' indices.
 
-    `first_order` is a variable's share alone and `total_order` includes its interactions; each has
-    a 95% interval in `_low` and `_high`. They describe the body of g, where α² describes its tail.
-    The estimator is Martinez's, which takes samples·(variables + 2) calls. A system's g is the
-    margin of the mode that decides it, each being divided by its standard deviation.
+    The indices describe the usual values of g, and may rank the inputs differently from
+    `sensitivity`, which describes failure. The inputs must be independent.
 
     Parameters
     ----------
+    problem : Problem
+        The limit state and its inputs.
+    samples : int
+        The sample size. For n random inputs, g is evaluated ``samples * (n + 2)`` times.
     seed, n_jobs, progress
         As in `monte_carlo`.
     **cell
-        A value of every axis, as in ``time=50``.
+        The cell to analyse: one value of every axis, as in ``time=50``.
+
+    Returns
+    -------
+    xarray.Dataset
+        Along `variable`, `first_order` is the share that an input causes alone, and `total_order`
+        adds its interactions. Each has a 95% interval, as in `first_order_low` and
+        `first_order_high`.
+
+    Notes
+    -----
+    The first-order index of the input :math:`X_i` is (Sobol' 2001)
+
+    .. math:: S_i = \operatorname{Var}(\operatorname{E}[g \mid X_i]) / \operatorname{Var}(g)
+
+    The estimator is that of Martinez (2011), from OpenTURNS. For a system, each mode's g is divided
+    by its standard deviation, and the system's g is that of the mode that decides failure.
 
     Examples
     --------
@@ -65,7 +83,7 @@ def sobol(
             "sensitivity."
         )
     for name in (name for name in names if not np.all(np.isfinite(part.inputs[name].std))):
-        message = f"'{name}' has no finite std, so g may have no variance to share out."
+        message = f"'{name}' has no finite std, so g may have no variance to share among inputs."
         warnings.warn(f"{message} Use sensitivity.", BetasurfWarning, stacklevel=2)
     first, second = stream(seed, Purpose.SOBOL).standard_normal((2, space.dimension, samples))
     # All the terms of a field change together, so that it gets one index.

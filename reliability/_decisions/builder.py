@@ -114,8 +114,8 @@ class Builder:
                 continue
             return values, problem
         errors[0].add_note(
-            f"build raised this at {show_parameters(self.names, self.places[0])}, and raised an "
-            "error wherever else it was tried within the bounds."
+            f"build raised this at {show_parameters(self.names, self.places[0])}, and also raised "
+            "an error for every other design that was tried within the bounds."
         )
         raise errors[0]
 

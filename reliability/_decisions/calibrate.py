@@ -28,11 +28,11 @@ from .calibration.situations import read_factors, read_situations
 
 MEANINGS = {
     "not_converged": "the search did not settle; narrow the bounds, or give a start",
-    "not_determined": "other values fit as well, as when only a product matters; fix a factor with "
-    "equal bounds, or add situations that tell them apart",
+    "not_determined": "other values fit equally well, as when only the factors' product matters; "
+    "fix one by giving it equal bounds, or add design situations that tell them apart",
     "at_lower_bound": "a lower value may fit better; widen the bounds",
     "at_upper_bound": "a higher value may fit better; widen the bounds",
-    "uncertain": "a situation with a weight has a status that is not ok",
+    "uncertain": "the β of a design situation that counts is doubtful; see status",
 }
 _LONG_NAMES = {
     "optimum": "calibrated factor",
@@ -66,32 +66,46 @@ def calibrate(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """The partial factors that minimise Σ weight · (β − target)² over the design situations.
+    r"""Find the partial factors that bring many design situations closest to a target β.
 
-    The result has `optimum` and `optimum_status` along `parameter`, and each situation's `beta`,
-    `status` and `beta_before`. `deviation` is the weighted root mean square of β − target, and
-    `shortfall` says how far the worst situation with a weight lies below the target.
+    A design situation is one kind of member that a design rule covers. Some situations will end
+    below the target. For the factors of a single design, use `partial_factors`.
 
     Parameters
     ----------
-    build
+    build : callable
         ``build(**factors)`` designs the members with these factors, and returns their `Problem`.
-        Each cell is a situation. Its β is the system's; with ``system=None`` each mode counts.
-    bounds
-        Each factor's ``(low, high)``. Equal ends fix it.
-    target_beta
-        A number, or a DataArray over the situations. A new axis gives factors for each target.
-    weights
-        How common each situation is: a DataArray over some axes or the modes, or a list or array
-        with the lengths of some axes. Only their ratios matter. They are equal by default.
-    start
-        The factors in use, which give `beta_before`. By default the middle of the bounds.
-    by
-        Axes along which each value gets factors of its own.
-    method
-        With ``"sorm"`` or ``"estimate"``, FORM's optimum is corrected until it is that method's.
+        Each cell is one situation, and its β is that of the system. With ``system=None``, each mode
+        is a situation.
+    bounds : dict
+        Each factor's ``(low, high)``. Equal ends fix the factor.
+    target_beta : float or xarray.DataArray
+        The target, which may differ between situations. An axis that the problem does not have
+        gives a set of factors for each target.
+    weights : xarray.DataArray or array_like, optional
+        How common each situation is, over some of the axes or the modes. A plain array is matched
+        with the axes by its lengths. Only the ratios matter. By default, all are equal.
+    start : dict, optional
+        The factors in use, which give `beta_before`. By default, the middle of the bounds.
+    by : str or list of str, optional
+        Axes along which each value gets its own factors, such as the material.
+    method : {"form", "sorm", "estimate"}
+        The method whose β is fitted. The last two correct FORM's factors until they settle.
     target_cov, seed, n_jobs, progress
         As in `estimate`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The factors in `optimum`, and their `optimum_status`, along `parameter`. Each situation has
+        `beta`, `status` and `beta_before`. `deviation` is the weighted root mean square of
+        β − target. `shortfall` is how far the worst situation with a weight lies below the target.
+
+    Notes
+    -----
+    The factors γ minimise the weighted squares over the situations j (Faber and Sørensen 2002):
+
+    .. math:: \sum_j w_j \, (\beta_j(\gamma) - \beta_T)^2
 
     Examples
     --------
@@ -182,7 +196,7 @@ def _doubts(result: xr.Dataset) -> list[str]:
     for name, meaning in MEANINGS.items():
         marked = (status == name).any([dim for dim in status.dims if dim != "parameter"])
         if names := result["parameter"].values[marked.values].tolist():
-            somewhere = " in some sets" * (status.ndim > 1)
+            somewhere = " in some sets of factors" * (status.ndim > 1)
             doubts.append(f"{', '.join(names)}: {name}{somewhere} ({meaning}).")
     below = (result["beta_target"] - result["beta"]).where(result["weight"] > 0, 0).fillna(0)
     if (most := below.max().item()) > _LARGE_SHORTFALL:

@@ -22,7 +22,7 @@ from .life_cycle.payments import paid_events
 from .on_axes import labelled_like
 
 MEANINGS = CHOICE_MEANINGS | {
-    "coarse_axis": "the dates of failure between the axis' values matter; use a yearly axis"
+    "coarse_axis": "the time steps are too long to discount the failures well; use a yearly axis"
 }
 _LONG_NAMES = {
     "expected_cost": "expected cost",
@@ -46,25 +46,47 @@ def expected_cost(
     discount: Parameter = 0.0,
     over: str | Sequence[str] | None = None,
 ) -> xr.DataArray:
-    """initial + Σ failure · P(first failure at t) / (1 + discount)^t, for every design.
+    r"""Add the cost of building to the expected, discounted cost of failure.
 
-    The sum runs to the end of the time axis, with t in years from time 0, or from the age survived.
-    ``cost.idxmin("size")`` gives the best design. The coordinates hold the two parts,
-    `cost_initial` and `cost_risk`; the 95% interval, `cost_low` and `cost_high`; the standard
-    error, `cost_error`; and the `status`. The interval and the error are upper bounds.
+    Use it to compare designs over their life: ``cost.idxmin("size")`` gives the cheapest. That
+    design need not meet your target β, so check it with `design` too.
 
     Parameters
     ----------
-    result
-        From `lifetime`, alone, in `compare` or in a study. That given the evidence is preferred.
-    initial, failure, discount
-        Numbers, or DataArrays over the result's axes or new ones. `discount` is a yearly rate. One
-        failure cost is paid when the system fails. With a dict of costs by mode, a series system
-        pays for its costliest failed mode, and any other problem for each.
-    over
-        The axes of the designs: by default those along which `initial` varies. The coordinate
-        `cheapest` marks the best design, and `cheapest_status` is ``ok``, ``not_separated`` from
-        another by the intervals, ``at_end`` of an axis, or ``uncertain``.
+    result : xarray.Dataset
+        A result of `lifetime`, or of `compare` or a study that includes it. If it holds both
+        ``lifetime`` and ``lifetime_updated``, the latter is used.
+    initial : float or xarray.DataArray
+        The cost of building. Like the next two, it may vary along the result's axes or new ones.
+    failure : float, xarray.DataArray or dict
+        The cost that is paid when the system fails, or a dict of costs by mode. With a dict, a
+        series system pays for its costliest failed mode, and any other problem for each.
+    discount : float or xarray.DataArray
+        The yearly discount rate, such as 0.03.
+    over : str or list of str, optional
+        The axes of the designs to choose from. By default, those along which `initial` varies.
+
+    Returns
+    -------
+    xarray.DataArray
+        The expected cost, with these coordinates:
+
+        - `cost_initial`, `cost_risk`: its two parts;
+        - `cost_low`, `cost_high`, `cost_error`: its 95% interval and standard error, which both
+          err on the wide side;
+        - `status`: whether the cost can be trusted;
+        - `cheapest`: true at the cheapest design;
+        - `cheapest_status`: ``ok``, ``not_separated`` (its interval overlaps another design's),
+          ``at_end`` (of an axis) or ``uncertain``.
+
+    Notes
+    -----
+    With the initial cost :math:`C_0`, the cost of failure :math:`H` and the rate :math:`r`:
+
+    .. math:: C = C_0 + \sum_t \frac{H \cdot P(\text{first failure at } t)}{(1 + r)^t}
+
+    The sum runs to the end of the time axis. The time t is in years, from time 0 or from the age
+    survived. See Rackwitz (2000).
 
     Examples
     --------
@@ -139,7 +161,7 @@ def _history(result: xr.Dataset, method: str, discounted: bool) -> tuple[xr.Data
     own = own[["pf", "pf_low", "pf_high", "cov", "hazard", "status"]]
     own = own.drop_vars("method", errors="ignore")
     if time not in own.coords:
-        raise InputError(f"The result has lost its axis '{time}'. Give the whole result.")
+        raise InputError(f"The result has no time axis '{time}' any more. Give the whole result.")
     own = (own if time in own.dims else own.expand_dims(time)).sortby(time)
     times = own[time].values.astype(float)
     if loads.year is None and discounted:
@@ -155,8 +177,8 @@ def _history(result: xr.Dataset, method: str, discounted: bool) -> tuple[xr.Data
     )
     if age is None and discounted and (times[0] < 0 or calendar_years):
         raise InputError(
-            f"Costs are discounted to {time} = 0, and the axis starts at {times[0]:g}. Let it hold "
-            "the structure's age."
+            f"Costs are discounted to {time} = 0, and the axis starts at {times[0]:g}. Give the "
+            "structure's age on that axis, counted from 0, and not a calendar year."
         )
     # Without discounting, the date of a failure does not matter.
     year = loads.year or 1.0
@@ -190,7 +212,7 @@ def _doubts_about_present(result: xr.Dataset, method: str, calendar: Calendar) -
     if calendar.survived or not (latest := max(map(float, dates), default=0)):
         return []
     return [
-        f"The evidence reaches {calendar.over} = {latest:g}, but failures are counted and "
+        f"The latest evidence is at {calendar.over} = {latest:g}, but failures are counted and "
         "discounted from 0. If the structure still stands, add bs.Survival to the evidence."
     ]
 
@@ -214,5 +236,5 @@ def _doubts(cost: xr.DataArray, designs: list[str]) -> list[str]:
         for status, count in Counter(x for x in labels if x != "ok").items():
             cells = f" in {count:,} of {len(labels):,} cells" * (len(labels) > 1)
             meaning = (CELL_MEANINGS | MEANINGS).get(status, status)
-            doubts.append(f"The {subject} is {status}{cells} ({meaning}).")
+            doubts.append(f"The {subject} has the status {status}{cells} ({meaning}).")
     return doubts

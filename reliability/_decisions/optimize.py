@@ -44,35 +44,53 @@ def optimize(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """The cheapest design within the bounds in which every mode meets the target.
+    r"""Find the cheapest design that meets a target β.
 
-    The result has `optimum` along `parameter`, its `cost`, its `beta` and a `status`. `active`,
-    `active_bound` and `active_constraint` say what limits it. Axes in the problem, the bounds, the
-    cost or the target give an optimum for every cell. A cell in which no design meets the target is
-    ``infeasible``; if all are, InputError gives the best β that was found.
+    This is reliability-based design optimisation of continuous parameters. Axes in the problem, the
+    bounds, the cost or the target give one optimum for every cell. To choose from a list of sizes,
+    use `design`.
 
     Parameters
     ----------
-    build
-        A function of the parameters, by name, that returns a `Problem`.
-    bounds
-        Each parameter's ``(low, high)``. Equal bounds fix it.
-    cost
-        A function or a formula of the parameters. It may compute a p_f itself.
-    target_beta
-        A number is asked of each mode of a series system, and of the system itself if it is
-        parallel or has cut sets. A dict gives targets by mode, and ``{"system": 3.8}`` holds the
-        system. With None, only the cost and the constraints decide.
-    constraints
+    build : callable
+        A function that takes the parameters by name, and returns the `Problem` of that design.
+    bounds : dict
+        Each parameter's ``(low, high)``. Equal ends fix the parameter.
+    cost : callable or str
+        A function or a formula of the parameters. A function may compute a p_f itself.
+    target_beta : float, xarray.DataArray, dict or None
+        A number applies to each mode of a series system. It applies to the system itself if that is
+        parallel or has cut sets. A dict gives targets by mode, and ``{"system": 3.8}`` gives one to
+        the system. With None, only the cost and the constraints decide.
+    constraints : str, callable, list or dict, optional
         Conditions without randomness: text such as ``"h <= b"``, or functions of the parameters
         whose value must be zero or more.
-    method
-        ``"estimate"`` samples β, and corrects FORM's optimum until that β is on the target.
-        ``"form"`` keeps FORM's optimum and β.
-    starts
-        How many local searches there are in each cell: four for each parameter, and at most 16.
+    method : {"estimate", "form"}
+        ``"estimate"`` corrects FORM's optimum until its sampled β is on the target. ``"form"``
+        keeps FORM's optimum and β.
+    starts : int, optional
+        The number of local searches in each cell. By default, four for each parameter and at most
+        16.
     target_cov, samples, seed, on_nan, on_error, n_jobs, progress
         As in `estimate`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The design in `optimum`, along `parameter`, with its `cost`, `beta` and `status`. `active`,
+        `active_bound` and `active_constraint` say what limits it. The status is ``infeasible`` in a
+        cell where no design was found that meets the target.
+
+    Raises
+    ------
+    InputError
+        If no cell has a design that meets the target. The message gives the best β that was found.
+
+    Notes
+    -----
+    It minimises cost(d) within the bounds, subject to :math:`\beta_j(d) \ge \beta_T` for every mode
+    j. The searches are local (SciPy's SLSQP), so a better design may exist. The derivatives of β
+    come from the design point (Hohenbichler and Rackwitz 1986).
 
     Examples
     --------

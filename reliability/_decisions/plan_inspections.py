@@ -60,32 +60,55 @@ def plan_inspections(
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """The latest times of inspection that keep β on target, for as long as nothing is found.
+    r"""Find the latest times of inspection that keep β on target.
 
-    Inspections fall on the values of the time axis, which `inspected` marks. `beta` at a time is
-    given that the inspections before that time found nothing. It is the β of `lifetime` with that
-    evidence, for the target's period. `beta_uninspected` is the same without them, and
-    `nothing_found` the probability that they all find nothing.
-
-    Each cell's `outcome` is ``"not_needed"``, ``"held"`` or ``"unattainable"``. In the last case,
-    `missed_from` is the first time at which no inspection can hold the target.
+    An inspection that finds nothing makes heavy damage less likely, so β rises. The plan holds only
+    while nothing is found: after a finding, plan again with it as evidence. Inspections fall on the
+    values of the time axis.
 
     Parameters
     ----------
-    inspection
-        What is looked for and how well, as an `Inspection` without a time.
-    target_beta, years
-        The target and its reference period, as in `service_life`.
-    renewed, over
-        As in `lifetime`. Without `renewed`, every input keeps its value for life, unless a
-        `Survival` in the evidence says otherwise.
-    evidence
+    problem : Problem
+        A problem with a time axis. Each cell of its other axes gets its own plan.
+    inspection : Inspection
+        What is looked for, and how well it is found. Give it no time.
+    target_beta : float
+        The target reliability index. A value from `target_beta` brings its reference period.
+    renewed : dict or list of str, optional
+        The loads that take new values, as in `lifetime`. By default they are those of a `Survival`
+        in the evidence. Without one, every input keeps its value for life.
+    over : str
+        The name of the time axis.
+    years : float, optional
+        The reference period of a target that is a plain number, as in `service_life`.
+    evidence : optional
         What is known already, as in `lifetime`. Nothing is planned before the latest of it.
-    samples
-        Histories per cell. By default 100,000 to 250,000, until the values that decide the plan
-        have a CoV of 2%. With `target_cov` it is the budget: 1,000,000.
+    samples : int, optional
+        Simulated lives for each cell. By default there are 100,000 to 250,000, until the values
+        that decide the plan have a CoV of 2%. With `target_cov`, it is the upper limit, and
+        1,000,000 by default.
     target_cov, seed, on_nan, on_error, n_jobs, progress
         As in `monte_carlo`.
+
+    Returns
+    -------
+    xarray.Dataset
+        - `inspected`: whether an inspection is planned at each time;
+        - `beta`, `pf`, `status`: for the target's period, if the earlier inspections found nothing;
+        - `beta_uninspected`: the same β without the planned inspections;
+        - `nothing_found`: the probability that all inspections so far find nothing;
+        - `outcome`: ``not_needed``, ``held``, ``unattainable``, or ``unknown`` if no simulated life
+          agrees with the evidence;
+        - `missed_from`: the first time at which no inspection can keep β on target.
+
+    Notes
+    -----
+    Let T be the time of first failure, and N(t) the event that nothing was found before t. With
+    the target's period starting at :math:`t_0`, the plan keeps this probability on target:
+
+    .. math:: p_f(t) = P(T \le t \mid T > t_0, N(t), \text{evidence})
+
+    For the field of inspection planning, see Straub and Faber (2006).
 
     Examples
     --------

@@ -16,17 +16,17 @@ from .._types import Fields
 
 # Of `outcome`. "unattainable" is also a status, from `missed_from` on.
 MEANINGS = {
-    "not_needed": "β holds the target to the end of the axis without any inspection",
-    "held": "the inspections hold the target to the end of the axis, if they find nothing",
-    "unattainable": "no inspection can hold the target from missed_from on",
-    "unknown": "no sampled life agrees with the evidence, so there is no plan",
+    "not_needed": "β meets the target to the end of the axis without any inspection",
+    "held": "the inspections keep β on target to the end of the axis, if they find nothing",
+    "unattainable": "no inspection can keep β on target from missed_from on",
+    "unknown": "no simulated life agrees with the evidence, so there is no plan",
 }
 LONG_NAMES = {
     "beta_uninspected": "reliability index without the planned inspections",
     "inspected": "whether an inspection is planned at this time",
     "nothing_found": "probability that the inspections up to this time all find nothing",
-    "outcome": "whether inspections are needed, and hold the target",
-    "missed_from": "first time at which no inspection can hold the target",
+    "outcome": "whether inspections are needed, and keep β on target",
+    "missed_from": "first time at which no inspection can keep β on target",
 }
 
 
@@ -68,14 +68,15 @@ def doubts_about_plan(plan: xr.Dataset, over: str, target: float, first: float) 
         cell = _least(missed)
         when = show_cell(plan, {over: missed.sel(cell).item()})
         cause = (
-            "That is the first time that the plan covers, so the structure misses the target from "
-            "the start, or the axis must begin earlier."
+            "That is the first time in the plan. Either the structure misses the target from the "
+            "start, or the axis must begin earlier."
             if missed.sel(cell).item() <= first
-            else "The load or something else that is not inspected drives failure, or the "
-            "inspection finds too little, or the axis' steps are too long."
+            else "Usually the load, or something else that is not inspected, drives failure: "
+            "strengthen the structure or limit the load. Otherwise, try a better inspection or a "
+            "finer axis."
         )
         doubts.append(
-            f"No inspection can hold the target β = {target:.4g} from {when}"
+            f"No inspection can keep β at the target of {target:.4g} from {when}"
             f"{_place(plan, cell, count, missed.size)}, and none is planned from then on. {cause}"
         )
     chance = plan["nothing_found"].min(over)

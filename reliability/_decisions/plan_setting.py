@@ -99,8 +99,8 @@ def present_and_choices(renewal: Renewal, items: Sequence[Evidence]) -> tuple[fl
     present, slack = max((x for _, x in dated), default=-np.inf), _ROUNDING * np.abs(axis).max()
     if not (judged := axis > present + slack).any():
         raise InputError(
-            f"The evidence reaches {over} = {present:g}, and the axis ends at {axis[-1]:g}, so "
-            "there is nothing to plan. Extend the axis."
+            f"The latest evidence is at {over} = {present:g}, and the axis ends at {axis[-1]:g}, "
+            "so there is nothing to plan. Extend the axis."
         )
     # A second look on the day of the first is no independent one.
     looked = any(isinstance(item, Inspection) and date >= present - slack for item, date in dated)
@@ -127,9 +127,9 @@ def judged_period(problem: Problem, options: dict[str, Any], target: float) -> P
     is_shorter = years and years * (options["year"] or np.inf) < reach * (1 - _ROUNDING)
     if years and is_shorter and not options["renewed"] and not isinstance(target, DurabilityTarget):
         doubt = (
-            f"No load is renewed, so the target for {show_years(years)} is held against the "
-            f"cumulative β. To judge each period of {show_years(years)}, name the inputs that "
-            "take new values, as in renewed={'load': 1}."
+            f"No load is renewed, so the target for {show_years(years)} is compared with the "
+            f"cumulative β. To apply it to each period of {show_years(years)}, name the inputs "
+            "that take new values, as in renewed={'load': 1}."
         )
         return replace(found, doubt=doubt)
     return found

@@ -11,7 +11,8 @@ from typing import Any
 from .._errors import BetasurfError
 
 CRASH_ADVICE = (
-    "The limit state may crash or exhaust memory; run without workers (n_jobs=1, --jobs 1) to see."
+    "The limit state may be crashing or running out of memory. To see the error, run without "
+    "workers (n_jobs=1, --jobs 1)."
 )
 _TASKS_AHEAD_PER_THREAD = 16
 _SECONDS_BETWEEN_LOOKS = 1.0

@@ -41,7 +41,7 @@ class Journal:
             self._open()
         except DamagedError:
             warnings.warn(
-                f"The checkpoint {path} is damaged. Its tasks are computed again.",
+                f"The checkpoint {path} is damaged. The work that it held is done again.",
                 RunWarning,
                 stacklevel=2,
             )

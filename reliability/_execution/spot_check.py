@@ -22,8 +22,9 @@ _TOLERANCE_ON_ONE_MACHINE = 1e-10
 _TOLERANCE_BETWEEN_MACHINES = 1e-5
 _DISAGREEMENT = (
     "A worker does not get the same values from the model as this process. A file, module or "
-    "environment variable that the model reads differs there, or has changed since it was loaded "
-    "here; or an object does not survive pickling. Bring both up to date, or start them again."
+    "environment variable that the model reads may differ there, or may have changed since it was "
+    "loaded here. Or an object changes when it is copied to the worker (pickled). Give both the "
+    "same files, or restart Python and the workers."
 )
 
 

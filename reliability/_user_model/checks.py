@@ -16,8 +16,8 @@ def refuse_nan(mode: LimitState, g: Array, values: Mapping[str, Array], advice: 
         nan, *inputs = np.broadcast_arrays(np.isnan(g), *(values[n] for n in mode.arguments))
         point = {n: x.flat[nan.argmax()] for n, x in zip(mode.arguments, inputs, strict=True)}
         raise ModelError(
-            f"{mode.label} gave NaN at {show_point(mode.called, point)}. Make it defined there, "
-            f"or bound the inputs.{advice}"
+            f"{mode.label} gave NaN at {show_point(mode.called, point)}. Make it return a number "
+            f"there, or use distributions that cannot reach such values.{advice}"
         )
 
 
@@ -34,9 +34,9 @@ def refuse_mixing(mode: LimitState, values: Mapping[str, Array]) -> None:
         }
         if not np.allclose(mode.margin(point), together.flat[i], 1e-6, slack.flat[i], True):
             raise ModelError(
-                f"{mode.label} gives another value for a point alone than in a batch. It must not "
-                f"draw random numbers or reduce over its arrays, as np.max or np.sum do. "
-                + SCALAR_ADVICE
+                f"{mode.label} gives another value for a point alone than in an array of points. "
+                "Each point must be computed on its own: do not combine them, as np.max and np.sum "
+                "do, and do not draw random numbers. " + SCALAR_ADVICE
             )
 
 
@@ -57,7 +57,7 @@ def refuse_mixed_cells(mode: LimitState, values: Mapping[str, Array], swept: Seq
         return
     if not np.allclose(alone, together, 1e-6, _slack(together), equal_nan=True):
         raise ModelError(
-            f"{mode.label} gives another value for a cell alone than among others. "
+            f"{mode.label} gives another value for a cell alone than together with other cells. "
             + axis_advice(swept)
         )
 

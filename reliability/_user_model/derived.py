@@ -48,10 +48,21 @@ class DerivedFunction(Derived):
 
 
 def derived(function: Function) -> Derived:
-    """A derived quantity from a function of other inputs, where a `formula` would not do.
+    """Make an input that a Python function computes from other inputs.
 
-    The function gets its inputs by name, as NumPy arrays. If it is one of a built-in model's, its
-    range check runs too.
+    Use it where a `formula` cannot express the quantity. If the function belongs to a built-in
+    model, that model's check of its range of validity runs too.
+
+    Parameters
+    ----------
+    function : callable
+        It gets other inputs by name, as NumPy arrays, and returns one quantity. It cannot take a
+        random field.
+
+    Returns
+    -------
+    object
+        A value for the inputs of a `Problem`.
 
     Examples
     --------

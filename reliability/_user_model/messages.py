@@ -50,10 +50,10 @@ def raised_at(
 
 def axis_advice(swept: Sequence[str]) -> str:
     return (
-        f"g must not reduce, sort or index a swept input ({', '.join(swept)}): each value of an "
-        "axis is a separate problem, and all of them share their random draws. For several members "
-        "in one limit state, give one input per member (x1, x2, x3) and combine them with "
-        "np.maximum or +, or give a vector input: bs.RandomField."
+        f"g must not sum, sort, index or take the maximum of a swept input ({', '.join(swept)}). "
+        "Each value of an axis is a separate problem, and all of them use the same random numbers. "
+        "For several members in one limit state, give one input per member (x1, x2, x3) and "
+        "combine them with np.maximum or +. Or use one bs.RandomField for all of them."
     )
 
 

@@ -27,8 +27,8 @@ def outputs_by_key(label: str, returned: Any, keys: Keys) -> list[Outputs]:
     for key in keys:
         if not isinstance(returned, Mapping) or key not in returned:
             raise ModelError(
-                f"{label} returned no '{key}' in one call, and did in another. It must return a "
-                "dict with the same modes every time."
+                f"{label} returned the mode '{key}' in one call, but not in another. It must "
+                "return a dict with the same modes every time."
             )
     return [as_outputs(label, returned[key]) for key in keys]
 

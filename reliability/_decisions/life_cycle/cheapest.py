@@ -6,9 +6,9 @@ import xarray as xr
 from ..._judging.verdict import is_numeric
 
 CHOICE_MEANINGS = {
-    "uncertain": "a design that may be the cheapest has a status that is not ok",
+    "uncertain": "a design that may be the cheapest has a doubtful cost; see status",
     "at_end": "it lies at the end of the axis, so a design beyond may be cheaper; extend the axis",
-    "not_separated": "another's interval overlaps its own; raise samples, or use a yearly axis",
+    "not_separated": "another design may be as cheap; raise samples, or use a yearly axis",
 }
 # The interval of the cost allows for these.
 _BOUNDED = ["ok", "no_failures", "coarse_axis"]

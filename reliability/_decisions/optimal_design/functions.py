@@ -90,7 +90,7 @@ class DesignFunction:
             return example
         errors[0].add_note(
             f"{self.label} was called with {show_parameters(self._names, places[0])}, and gave no "
-            "number wherever else it was tried within the bounds."
+            "number for any other design that was tried within the bounds."
         )
         raise errors[0]
 

@@ -24,7 +24,7 @@ from .local_search import lengths
 from .statement import Statement
 
 MEANINGS = CELL_MEANINGS | {
-    "infeasible": "no design that was found within the bounds meets the target; see safest",
+    "infeasible": "no design was found that meets the target; see safest for the nearest one",
     "not_converged": "the search did not settle, or FORM found no answer; narrow the bounds",
     "no_failures": "no sample failed, but too few were taken to show that the target is met",
 }
@@ -202,7 +202,7 @@ def _doubts(statement: Statement, result: xr.Dataset, beta: Array, safe: Mask) -
         inside = [x for x in failures if ((x > low) & (x < high) | (low == high)).all()]
         if inside:
             yield (
-                f"{label} raised an error for some designs, which were passed over. At "
+                f"{label} raised an error for some designs, which were skipped. At "
                 f"{show_parameters(statement.names, inside[0])}: {failures[inside[0]]}"
             )
 
@@ -225,8 +225,8 @@ def _refusal(statement: Statement, found: list[Checked], designs: Array, fields:
     start = f"No design within the bounds was found to meet the target{anywhere}."
     if np.isnan(point.cost + point.slack.min()):
         errors = [x for failures in _failures(statement).values() for x in failures.values()]
-        cause = f"The first error was {errors[0]}" if errors else "Mend the one that gives NaN."
-        return f"{start} The cost, a constraint or g had no value wherever it was tried. {cause}"
+        cause = f"The first error was {errors[0]}" if errors else "Check which one gives NaN."
+        return f"{start} The cost, a constraint or g gave no number for any design tried. {cause}"
     labels = [f" in '{name}'" for name in modes] or [""]
     misses = [
         f"β = {fields['beta'][cell, i]:.3f}{label} (target {statement.targets[cell, i]:g})"

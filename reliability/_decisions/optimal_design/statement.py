@@ -88,7 +88,7 @@ class Statement:
         for name in grid.coords.keys() & set(RESULT_NAMES):
             if name in ("mode", "parameter") and name not in own.coords:
                 raise InputError(
-                    f"The cost, a bound or a target has the axis '{name}'. Select one entry of it, "
+                    f"The cost, a bound or a target has the axis '{name}'. Select one value of it, "
                     "as in .sel(mode='system'). Give targets by mode as a dict."
                 )
             raise InputError(

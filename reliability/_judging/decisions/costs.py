@@ -14,8 +14,8 @@ from .phrases import cell_table, counted, listed, sentences, share, show_amount,
 
 _CHOICE_DOUBTS = {
     "at_end": "It lies at the end of the axis{}, so a design beyond may be cheaper.",
-    "not_separated": "Another design is as cheap within the error{}.",
-    "uncertain": "The choice is in doubt{}, as a design that may be cheaper is not ok.",
+    "not_separated": "Another design may be as cheap{}, since their 95% intervals overlap.",
+    "uncertain": "The choice is in doubt{}, as a design that may be cheapest has a doubtful cost.",
 }
 
 
@@ -34,7 +34,7 @@ def sentence(costs: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> st
     others = [str(dim) for dim, size in best["expected_cost"].sizes.items() if size > 1]
     depending = f", depending on {listed(others)}" * bool(others)
     doubts = counted(best["status"])
-    rests = f"The cost rests on cells that are not ok: {doubts}." * bool(doubts)
+    rests = f"The cost is in doubt where its status is not ok: {doubts}." * bool(doubts)
     given = "This takes the evidence into account." * (attrs["method"] == "lifetime_updated")
     if not designs:
         return sentences(f"{life}, the expected cost is {cost}{depending}.", given, rests)

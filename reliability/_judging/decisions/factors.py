@@ -22,9 +22,9 @@ from .phrases import (
 # A β that prints as the target is not below it.
 _ROUNDING = 0.005
 _DOUBTS = {
-    "at_lower_bound": "At its lower bound: {}.",
-    "at_upper_bound": "At its upper bound: {}.",
-    "not_determined": "Other values of {} fit as well.",
+    "at_lower_bound": "The search for {} ended at the lower bound. A lower value may fit better.",
+    "at_upper_bound": "The search for {} ended at the upper bound. A higher value may fit better.",
+    "not_determined": "Other values of {} fit equally well.",
     "not_converged": "The search for {} did not settle.",
 }
 
@@ -43,16 +43,17 @@ def sentence(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> st
         + f" with {factors}"
         + f", depending on {listed(apart)}" * bool(apart)
         + ".",
-        f"Over {show_count(int(weighted.sum()), 'design situation')}{counts} it is then {after} "
-        f"{by_method(found.attrs['method'])}, against {before} as stated.",
+        f"With the study's own factors, β is {before}.",
+        f"With the calibrated ones it is {after} {by_method(found.attrs['method'])}, over "
+        f"{show_count(int(weighted.sum()), 'design situation')}{counts}.",
         f"It stays below the target in {below:,} of them." * bool(below),
         *(
             words.format(listed(marked))
             for status, words in _DOUBTS.items()
             if (marked := [x for x in names if (_status(found, x) == status).any()])
         ),
-        "It leaves out the evidence." * asked["evidence"],
-        f"The factors rest on situations that are not ok: {doubts}." * bool(doubts),
+        "The calibration does not use the study's evidence." * asked["evidence"],
+        f"The factors are in doubt, as the status of β is not ok: {doubts}." * bool(doubts),
     )
 
 

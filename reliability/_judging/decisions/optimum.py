@@ -32,20 +32,22 @@ def sentence(found: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> st
     values = {x: found["optimum"].sel(parameter=x).values for x in labels(found, "parameter")}
     axes = [str(dim) for dim in status.dims if status.sizes[dim] > 1]
     design = show_design(result, values) + f", depending on {listed(axes)}" * bool(axes)
-    stated = f", against {span(found['stated_cost'])} as stated" * ("stated_cost" in found)
     beta = span(_least_beta(found).where(safe), show_beta)
     limits = limits_of(found) if status.size == 1 else {}
     doubts, infeasible = counted(status, ("ok", "infeasible")), int((~safe).sum())
     return sentences(
         f"The cheapest design that meets the target{_scope(found, asked, result)} has {design}.",
-        f"It costs {span(found['cost'])}{stated}, and has β = {beta} {by_method(method)}.",
+        f"It costs {span(found['cost'])}, and has β = {beta} {by_method(method)}.",
         f"It is limited by {listed(limits)}." * bool(limits),
+        f"The study's own design costs {span(found['stated_cost'])}."
+        if "stated_cost" in found
+        else "",
         f"No design within the bounds meets the target{share(infeasible, status.size)}."
         * bool(infeasible),
         _system_doubt(found, safe),
-        "No sampling has checked this." * (method == "form"),
-        "It leaves out the evidence." * asked["evidence"],
-        f"It is in doubt, as its status is not ok: {doubts}." * bool(doubts),
+        "The optimum has not been checked by sampling." * (method == "form"),
+        "The optimisation does not use the study's evidence." * asked["evidence"],
+        f"The optimum is in doubt, as its status is not ok: {doubts}." * bool(doubts),
     )
 
 
@@ -115,6 +117,7 @@ def _system_doubt(found: xr.Dataset, safe: xr.DataArray) -> str:
     if not (beta < found["target_beta"].min("mode") - _SLACK).any():
         return ""
     return (
-        f"The modes together have only β = {span(beta, show_beta)}. To hold the system, add "
-        f"target_beta = {{ system = {found['target_beta'].min().item():.4g} }} under [optimize]."
+        f"The modes together have only β = {span(beta, show_beta)}. To make the whole system "
+        f"meet the target, add target_beta = {{ system = {found['target_beta'].min().item():.4g} }}"
+        " under [optimize]."
     )

@@ -9,10 +9,7 @@ import xarray as xr
 
 from ..._results.access import stored
 from ..tables import TextTable
-from ..wording import show_axis, show_label
-
-# Beside a target β, this status would be misread.
-_GLOSSES = {"target_missed": "target_missed (sampled less precisely than asked)"}
+from ..wording import show_axis, show_label, show_status
 
 
 def listed(items: Iterable[str]) -> str:
@@ -57,7 +54,7 @@ def at_fixed(at: Mapping[str, Any]) -> str:
 
 def counted(statuses: Any, usual: Sequence[str] = ("ok",)) -> str:
     """The other statuses with their numbers, as in "3 target_missed and 1 not_converged"."""
-    counts = Counter(_GLOSSES.get(x, x) for x in np.ravel(statuses).tolist() if x not in usual)
+    counts = Counter(show_status(x) for x in np.ravel(statuses).tolist() if x not in usual)
     if np.size(statuses) == 1:
         return listed(counts)
     return listed(f"{count:,} {name}" for name, count in counts.items())

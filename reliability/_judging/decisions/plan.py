@@ -11,8 +11,8 @@ from .phrases import cell_table, counted, listed, sentences, share, span
 
 _MOST_TIMES = 8
 _OUTCOMES = {
-    "not_needed": "needs none",
-    "held": "held",
+    "not_needed": "met without any",
+    "held": "met",
     "unattainable": "missed from {}",
     "unknown": "unknown",
 }
@@ -26,7 +26,7 @@ def sentence(plan: xr.Dataset, asked: dict[str, Any], result: xr.Dataset) -> str
     return sentences(
         text,
         "This takes the evidence into account." * asked["evidence"],
-        f"It rests on values of β that are not ok: {doubts}." * bool(doubts),
+        f"The plan is in doubt, as the status of β is not ok: {doubts}." * bool(doubts),
     )
 
 
@@ -56,19 +56,19 @@ def _one_plan(plan: xr.Dataset) -> str:
     axis, outcome = plan[time_of(plan)], plan["outcome"].item()
     end = with_units(show_label(axis.max().item()), axis)
     if outcome == "unknown":
-        return "There is no plan, since no sampled life agrees with the evidence."
+        return "There is no plan, since no simulated life agrees with the evidence."
     if outcome == "not_needed":
-        return f"No inspection is needed: the target holds without one up to {axis.name} = {end}."
+        return f"No inspection is needed: β meets the target up to {axis.name} = {end}."
     times = _times(plan)
-    lost = f"No inspection can hold the target from {_when(plan, plan['missed_from'].item())}."
+    lost = f"No inspection can keep β on target from {_when(plan, plan['missed_from'].item())}."
     if not times:
         return lost
     count = f" ({int(plan['inspected'].sum())} times)" * ("…" in times)
     look = f"Inspect at {axis.name} = {with_units(listed(times), axis)}{count}."
     reach = f"up to {end}" if outcome == "held" else "until then"
     kept = (
-        f"That holds the target {reach} if nothing is found, which has a chance of "
-        f"{_chance(plan)}. A finding calls for a new assessment."
+        f"If nothing is found, that keeps β on target {reach}. The chance of finding nothing is "
+        f"{_chance(plan)}. If something is found, assess the structure again."
     )
     return sentences(lost * (outcome != "held"), look, kept)
 
@@ -79,12 +79,12 @@ def _many(plan: xr.Dataset) -> str:
     where = {name: share(count, outcome.size) for name, count in counts.items()}
     needed = span(plan["inspected"].sum(time).where(outcome == "held"), "{:.0f}".format)
     texts = {
-        "held": f"If nothing is found, the target is held by {needed} "
+        "held": f"If nothing is found, β stays on target with {needed} "
         f"inspection{'s' * (needed != '1')}{where['held']}.",
         "not_needed": f"No inspection is needed{where['not_needed']}.",
-        "unattainable": f"No inspection can hold the target{where['unattainable']}, at the "
-        f"earliest from {_when(plan, plan['missed_from'].min().item())}.",
-        "unknown": f"There is no plan{where['unknown']}, as no sampled life fits the evidence.",
+        "unattainable": f"No inspection can keep β on target{where['unattainable']}. The "
+        f"earliest miss is at {_when(plan, plan['missed_from'].min().item())}.",
+        "unknown": f"There is no plan{where['unknown']}, as no simulated life fits the evidence.",
     }
     due = plan[time].where(plan["inspected"]).min(time)
     first = ""

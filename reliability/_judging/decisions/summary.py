@@ -56,7 +56,7 @@ def scope_sentence(result: xr.Dataset) -> str:
     ):
         if part := parts.get(table):
             stated = show_design(result, part.asked["stated"])
-            scopes.append(f"This is for the {what} as stated ({stated}), not for {other}.")
+            scopes.append(f"This is for the study's own {what} ({stated}), not for {other}.")
     if "plan_inspections" in parts:
         scopes.append("This is without the planned inspections.")
     return sentences(*scopes)

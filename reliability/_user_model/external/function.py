@@ -31,32 +31,38 @@ _NOT_STARTED = (126, 127)
 
 
 class External:
-    """A solver's command as a limit state.
+    """Use a program, such as a finite-element solver, as a limit state.
 
-    Each run gets a temporary folder, with the inputs written into the templates. The command runs
-    there, and `output` reads the result. The folder is removed, unless the run has failed.
-    Relative paths start from the working folder at the time of this call.
+    For each run, the inputs are written into a copy of the solver's input file (its deck), in a
+    temporary folder. The command runs there, and `output` reads the result. The folder is then
+    removed, unless the run has failed. Relative paths start from the working folder at the time
+    of this call.
+
+    Give the object to `Problem` in place of a function. To try one run, call it with the inputs by
+    name.
 
     Parameters
     ----------
-    command
-        The program and its arguments, as a list. No shell sees it. Arguments may hold placeholders.
-    template
-        The path of the solver's deck, or a list of paths, or a dict from file names to paths or
-        texts. A placeholder is an input's name in braces, with a format if need be: ``{t}``,
-        ``{t:10.4f}``, ``{count:d}``, ``{field[0]}``. A number never exceeds the stated width, or
-        else 20 characters.
-    output
-        A function of the run's folder, a Path, that returns g, a pair (resistance, load) or a dict
-        of modes. Its further arguments are inputs, by name. What the solver printed is in
-        "stdout.txt" and "stderr.txt".
-    timeout
-        Seconds after which a run fails, and the solver and its children are killed.
-    files
-        Files or folders that are copied into each run's folder as they are, such as a mesh.
-    placeholder
-        ``"{name}"``, ``"{{name}}"`` or ``"${name}"``. By default, each template has the first of
-        these that occurs in it.
+    command : list of str
+        The program and its arguments. It does not pass through a shell. Arguments may hold
+        placeholders.
+    template : path, list or dict, optional
+        The path of the deck, or a list of paths, or a dict from file names to paths or texts. A
+        placeholder in it is an input's name in braces, with a format if needed: ``{t}``,
+        ``{t:10.4f}``, ``{count:d}``, ``{field[0]}``. A number never exceeds the format's width, or
+        20 characters if there is none.
+    output : callable
+        A function of the run's folder, a ``Path``. It returns g, a pair (resistance, load) or a
+        dict of modes. Its further arguments are inputs, by name. What the solver printed is in
+        ``stdout.txt`` and ``stderr.txt``.
+    timeout : float, optional
+        Seconds after which a run fails. The solver and the processes that it started are stopped.
+    files : path, list or dict, optional
+        Files or folders to copy unchanged into each run's folder. List every mesh and include file
+        here, so that the run cache notices when one changes.
+    placeholder : str, optional
+        ``"{name}"``, ``"{{name}}"`` or ``"${name}"``. By default, each template uses the first of
+        these styles that occurs in it.
 
     Examples
     --------
@@ -127,7 +133,18 @@ class External:
         return doubts_about_spreads(self._job.placeholders, inputs)
 
     def check_inputs(self, values: Mapping[str, Any]) -> list[str]:
-        """Warnings of formats that are too coarse for these values. `Problem` calls this."""
+        """Check that the placeholders' formats keep enough digits. `Problem` calls this.
+
+        Parameters
+        ----------
+        values : dict
+            Each input's value, or its mean, by name.
+
+        Returns
+        -------
+        list of str
+            A warning for each format that is too coarse.
+        """
         return doubts_about_values(self._job.placeholders, values)
 
     def __call__(self, /, **values: Any) -> Any:

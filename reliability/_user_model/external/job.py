@@ -64,9 +64,9 @@ class Job:
 
     def lookalikes(self, names: Collection[str]) -> list[str]:
         return [
-            f"{found} in {label} is not a placeholder, so the solver gets it as it is. There, a "
-            f"placeholder is one input's name as in {text.style}, with a format such as :10.4f if "
-            f'need be. If the text is meant to stay, pass placeholder="{text.style}".'
+            f"{found} in {label} is not a placeholder, so the solver gets it as it is. In that "
+            f"file, write one input's name as {text.style}, with a format such as :10.4f if you "
+            f'need one. If the text is meant to stay, pass placeholder="{text.style}".'
             for label, text in self._templates.items()
             for found in text.lookalikes(names)[:1]
         ]

@@ -21,7 +21,7 @@ _SCRIPT_SUFFIXES = frozenset(
 )
 _SHELL_WORDS = frozenset(("<", ">", ">>", "2>", "2>&1", "|", "&&", "||"))
 _PLAIN_ADVICE = (
-    'The solver\'s streams go to "stdout.txt" and "stderr.txt" in the folder of the run. For '
+    'What the solver prints goes to "stdout.txt" and "stderr.txt" in the folder of the run. For '
     "several steps, write a script."
 )
 
@@ -64,7 +64,7 @@ def command_words(command: Any) -> list[str]:
         except ValueError:
             words = text.split()
         raise InputError(
-            "command must be a list of the program and its arguments, since no shell sees it. "
+            "command must be a list of the program and its arguments, since no shell splits it. "
             f"Write command={words or [text]}."
         )
     if not isinstance(command, Sequence) or not command or isinstance(command, bytes):
@@ -73,7 +73,9 @@ def command_words(command: Any) -> list[str]:
         if not isinstance(word, str | os.PathLike | int | float) or "\0" in str(word):
             raise InputError(f"Each entry of command must be text or a path; got {word!r}.")
         if word in _SHELL_WORDS:
-            raise InputError(f"No shell sees the command, so {word!r} cannot work. {_PLAIN_ADVICE}")
+            raise InputError(
+                f"The command does not run in a shell, so {word!r} cannot work. {_PLAIN_ADVICE}"
+            )
     return [os.fspath(word) if isinstance(word, os.PathLike) else str(word) for word in command]
 
 

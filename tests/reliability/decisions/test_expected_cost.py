@@ -105,7 +105,7 @@ def test_a_late_reading_without_survival_is_pointed_out():
     problem = bs.Problem(lambda R, S, time: R - 0.01 * time - S, inputs)
     reading = bs.Measurement(lambda R, time: R - 0.01 * time, 3, std=0.3, at={"time": 2})
     result = bs.lifetime(problem, renewed={"S": 1}, evidence=reading, samples=2000, seed=1)
-    with pytest.warns(bs.BetasurfWarning, match="reaches time = 2.*Survival"):
+    with pytest.warns(bs.BetasurfWarning, match="latest evidence is at time = 2.*Survival"):
         bs.expected_cost(result, failure=1, discount=0.03)
 
 
@@ -175,7 +175,9 @@ def test_a_mode_that_failed_while_the_system_stood_costs_nothing_more():
 def test_a_doubtful_best_design_is_named(gap, status):
     risk = bs.expected_cost(life(), failure=1000).reset_coords(drop=True)
     initial = xr.DataArray([9, 0, 1e-3, 9, 9 + gap], dims="size") - risk
-    with pytest.warns(bs.BetasurfWarning, match=f"cheapest design along size is {status}"):
+    with pytest.warns(
+        bs.BetasurfWarning, match=f"cheapest design along size has the status {status}"
+    ):
         assert bs.expected_cost(life(), initial=initial, failure=1000).cheapest_status == status
 
 

@@ -182,7 +182,7 @@ def test_it_stays_precise_after_many_inspections(seed):
 
 
 def test_no_inspection_is_prescribed_where_the_load_drives_failure():
-    with pytest.warns(bs.BetasurfWarning, match="No inspection can hold .* from time = "):
+    with pytest.warns(bs.BetasurfWarning, match="No inspection can keep .* from time = "):
         plan = plan_of(plate(strength=235, rate=0.0005), 4.0)
     lives, missed = PlateLives(20, strengths=(235,), rate=0.0005), int(plan.missed_from)
     assert plan.outcome == "unattainable"

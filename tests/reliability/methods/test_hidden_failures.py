@@ -35,7 +35,7 @@ def test_a_plan_sees_those_overloads_along_an_axis_of_any_name():
     inputs = {"C": N(0, 1), "S": N(0, 1), "age": bs.axis("age", range(1, 5), units="year")}
     problem = bs.Problem(lambda C, S, age: np.minimum(5.1 - S, 2 - C), inputs)
     stood, gauge = bs.Survival(2, renewed={"S": 1}, over="age"), bs.Inspection("C", N(1, 0.5))
-    with pytest.warns(bs.BetasurfWarning, match="No inspection can hold"):
+    with pytest.warns(bs.BetasurfWarning, match="No inspection can keep"):
         plan = bs.plan_inspections(
             problem, gauge, 5.3, over="age", years=1, evidence=stood, samples=4096, seed=1
         )

@@ -67,7 +67,7 @@ def test_a_models_quantity_is_no_limit_state():
     [
         ({"x": bs.derived(lambda R, k: R)}, "missing input 'k'"),
         ({"x": bs.derived(lambda R: (R, R))}, "one quantity"),
-        ({"x": bs.derived(lambda R: np.max(R) + 0 * R)}, "reduce over its arrays"),
+        ({"x": bs.derived(lambda R: np.max(R) + 0 * R)}, "must be computed on its own"),
         ({"R": bs.RandomField(INPUTS["R"], [0, 1], correlation_length=1)}, "cannot take the field"),
     ],
 )

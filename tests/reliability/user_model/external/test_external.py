@@ -139,7 +139,7 @@ def test_the_points_of_a_field():
     ("command", "options", "message"),
     [
         ("cat 'my deck.inp'", {}, r"Write command=\['cat', 'my deck.inp'\]"),
-        (["cat", "deck.inp", ">", "out"], {}, "No shell sees"),
+        (["cat", "deck.inp", ">", "out"], {}, "does not run in a shell"),
         (["no-such-solver"], {}, "'no-such-solver' was not found"),
         (["sh", "missing.sh"], {}, "script missing.sh in the command is not in"),
         (["cat"], {"template": "missing.inp"}, "missing.inp, given as template"),
