@@ -67,7 +67,8 @@ def sample(
     xarray.Dataset
         Along the dimension `sample`: every input, and `g`. If the limit state returns a pair, also
         `resistance` and `load`. An input whose name is already taken, by one of these or by a
-        dimension, gets the prefix ``input_``.
+        dimension, gets the prefix ``input_``. Write ``drawn["load"]``, since ``drawn.load`` is a
+        method of xarray's.
 
     Examples
     --------
@@ -90,9 +91,13 @@ def sample(
     result = _labelled_outputs(part, outputs, mode)
     result = _with_inputs(result, part, inputs, labels)
     result.attrs = describe(part, "sample", options, seed)
-    if (on_nan, on_error) != ("raise", "raise") and (lost := int((result["g"] == -np.inf).sum())):
-        message = f"g is missing in {lost:,} places, which count as failures and have g = −∞."
-        warnings.warn(message, BetasurfWarning, stacklevel=2)
+    if "fail" in (on_nan, on_error) and (lost := int((result["g"] == -np.inf).sum("sample").max())):
+        warnings.warn(
+            f"The limit state gave NaN or raised an error at up to {lost:,} samples in a cell. "
+            "They count as failures, with g = −∞.",
+            BetasurfWarning,
+            stacklevel=2,
+        )
     return result
 
 
@@ -247,4 +252,5 @@ def _on(axes: Mapping[str, str], label: xr.Variable) -> xr.Variable:
 
 
 def _equal(first: xr.Variable, second: xr.Variable) -> bool:
-    return second.dtype.kind in "fiub" and bool(first.broadcast_equals(second))
+    """Wherever the second has a number."""
+    return second.dtype.kind in "fiub" and bool(((first == second) | second.isnull()).all())

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,10 +15,13 @@ from .._problem.tiling import samples_that_fit
 from .._types import Array
 from .._user_model.checks import refuse_nan
 from .._user_model.composed import Composed, vector_inputs
+from .._user_model.derived import DerivedFunction
 from .._user_model.limit_state import outputs_of
 from .._user_model.messages import show_error
 from .._user_model.outputs import Outputs, margin_of
 from .._user_model.raised import OnError, has_raised
+from .._user_model.steps import DerivedStep
+from .._user_model.stored_calls import _EachPoint
 
 
 def crude_draws(space: Space, seed: int, samples: int) -> Iterator[list[Array]]:
@@ -31,9 +35,13 @@ def crude_draws(space: Space, seed: int, samples: int) -> Iterator[list[Array]]:
 def input_values(problem: Problem, given: Values, names: Collection[str]) -> Values:
     """These inputs as the user stated them, from the values of the problem's `Space`."""
     needed = set(names).union(*map(problem._computed.ancestors, names))
-    steps = tuple(step for step in problem._computed.steps if step.name in needed)
+    steps = [step for step in problem._computed.steps if step.name in needed]
+    for i, step in enumerate(steps):
+        # With vectorized=False, the methods give a derived input floats too.
+        if not problem._vectorized and isinstance(problem.inputs[step.name], DerivedFunction):
+            steps[i] = DerivedStep(step.name, step.needs, _EachPoint(cast(Any, step).function))
     with np.errstate(all="ignore"):
-        values = Composed(dict, (), steps, True).values(given)
+        values = Composed(dict, (), tuple(steps), True).values(given)
     return {name: np.asarray(values[name]) for name in names}
 
 

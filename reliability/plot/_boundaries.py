@@ -26,6 +26,7 @@ class FormPlanes:
     """FORM's answer for a space's one mode or its system, with the planes behind it.
 
     `points` holds the design points as rows, and `centre` is the one that governs, or None.
+    That belongs to the mode numbered `governing`.
     """
 
     def __init__(self, space: Space) -> None:
@@ -45,7 +46,8 @@ class FormPlanes:
             or [np.empty((0, space.dimension))]
         )
         governing = np.flatnonzero(np.isfinite(betas) & (betas == combine(space.system, betas)))
-        self.centre = points[governing[0]][0] if len(governing) else None
+        self.governing = int(governing[0]) if len(governing) else 0
+        self.centre = points[self.governing][0] if len(governing) else None
         self.alpha = np.nan_to_num(entries[-1]["alpha"][0])
         if space.system and entries[-1]["at_joint_point"][0]:
             # The system's β then comes from planes at the point where its modes meet.
@@ -74,9 +76,10 @@ class FosmPlanes:
     """FOSM's answer, with each mode's plane at its β standard deviations from the means.
 
     The plane is where the linearised g is zero, or for the lognormal kinds the linearised ln(R/S).
+    Random fields stay as they are at the standard normal point `centre`.
     """
 
-    def __init__(self, problem: Problem, mode: str | None, kind: Any) -> None:
+    def __init__(self, problem: Problem, mode: str | None, kind: Any, centre: Array) -> None:
         with holding_warnings():
             result = fosm(problem, kind)
         own = result.sel(mode=mode) if mode else result
@@ -89,6 +92,7 @@ class FosmPlanes:
         self._betas = np.atleast_1d(result["beta"].values)[list(chosen)]
         self.kinds: set[str] = set()
         self.slopes = np.array([self._slope(i, kind) for i in chosen])
+        self._fields = self._field_offsets(problem._space.physical(centre[:, None]))
 
     def _slope(self, index: int, kind: str | None) -> Array:
         """Per standard deviation of each variable, in standard deviations of the margin."""
@@ -110,7 +114,7 @@ class FosmPlanes:
             product[[i, j]] += rho * x[[j, i]]
         return product
 
-    def field_offsets(self, given: Values) -> Values:
+    def _field_offsets(self, given: Values) -> Values:
         """The terms that give FOSM's normal fields the values that the fields have at a point."""
         problem, offsets = self._problem, dict[str, Array]()
         for name, values in input_values(problem, given, problem._computed.fields).items():
@@ -120,9 +124,10 @@ class FosmPlanes:
             offsets |= zip(field.terms, terms, strict=True)
         return offsets
 
-    def offsets(self, given: Values, fields: Values) -> Array:
-        """(variables, points): how many standard deviations each lies from its mean."""
-        problem = self._problem
+    def offsets(self, u: Array) -> Array:
+        """How many standard deviations each variable lies from its mean, at the points u."""
+        problem, fields = self._problem, self._fields
+        given = problem._space.physical(u)
         names = [name for name in problem.variables if name not in problem._computed.fields]
         values = input_values(problem, given, names)
         scores = fields | {name: _scores(values[name], *self._of(name, given)) for name in names}

@@ -7,7 +7,7 @@ import xarray as xr
 
 from .._algorithms.moments.second_moment_index import KINDS
 from .._errors import InputError, check_choice
-from .._judging.wording import show_beta, show_method
+from .._judging.wording import show_beta
 from .._problem.problem import Problem
 from .._types import Array, Fields
 from ._canvas import COLOURS, MOST_VECTORS, Legend, label_axes, new_axes
@@ -87,12 +87,15 @@ def limit_state(
     _draw_regions(ax, legend, mesh)
     _draw_curves(ax, legend, section)
     _draw_points(ax, legend, section)
-    ax.set(xlim=(mesh["x"].min(), mesh["x"].max()), ylim=(mesh["y"].min(), mesh["y"].max()))
+    for side, name in zip("xy", plane.names, strict=True):
+        room = 0.04 * np.ptp(mesh[side]) * (plane.physical and name in section.discrete)
+        ax.set(**{f"{side}lim": (mesh[side].min() - room, mesh[side].max() + room)})
     if not plane.physical:
         ax.set_aspect("equal")
     sampled = section.g.size > 0
     notes = chosen.notes + failure_notes(section.g) * sampled + section.held
     notes += ["the samples vary in every input"] * (sampled and bool(section.held))
+    notes += [f"{name} is discrete" for name in section.discrete]
     for name, method in (("FORM", section.form), ("FOSM", section.fosm)):
         if method and method.status != "ok":
             notes.append(f"{name}'s status: {method.status}")
@@ -135,13 +138,21 @@ def _cell_of(samples: xr.Dataset, problem: Any) -> dict[str, Any]:
 
 
 def _draw_regions(ax: "Axes", legend: Legend, mesh: Fields) -> None:
+    x, y = mesh["x"], mesh["y"]
+    # A copula or a Conditional bends the mesh. What it leaves out must not look safe.
+    if np.ptp(x, axis=0).max() > 1e-6 * np.ptp(x) or np.ptp(y, axis=1).max() > 1e-6 * np.ptp(y):
+        style: dict[str, Any] = {"facecolor": "none", "edgecolor": "0.8", "linewidth": 0}
+        hatched = ax.fill_between([x.min(), x.max()], y.min(), y.max(), hatch="///", **style)
+        hatched.set_zorder(0.1)
+        ax.contourf(x, y, np.zeros(x.shape), [-1, 1], colors=[ax.get_facecolor()], zorder=0.2)
+        legend.add("too unlikely to draw", hatched)
     for name, depth, colour in (
         ("failure: g ≤ 0", mesh["g"], COLOURS[1]),
         ("g has no value", np.where(np.isnan(mesh["g"]), -1.0, 1.0), "black"),
     ):
         if (depth <= 0).any():
             style = {"colors": [colour], "alpha": 0.12, "zorder": 0.6}
-            ax.contourf(mesh["x"], mesh["y"], _bounded(depth), [-2, 0], **style)
+            ax.contourf(x, y, _bounded(depth), [-2, 0], **style)
             legend.explain(name, color=colour, alpha=0.12, linewidth=8, solid_capstyle="butt")
 
 
@@ -154,11 +165,11 @@ def _draw_curves(ax: "Axes", legend: Legend, section: Section) -> None:
         return ax.plot([], [], linestyle="none")[0]
 
     fosm = section.fosm
-    kind = f"fosm_{min(fosm.kinds)}" if fosm and len(fosm.kinds) == 1 else "fosm"
+    kind = f" {min(fosm.kinds)}".replace("_", " ") if fosm and len(fosm.kinds) == 1 else ""
     for name, title, beta in (
         ("g", "g = 0", None),
         ("form", "FORM", section.form.beta),
-        ("fosm", show_method(kind), fosm.beta if fosm else np.nan),
+        ("fosm", f"FOSM{kind}", fosm.beta if fosm else np.nan),
     ):
         if beta is not None and np.isnan(beta):
             legend.add(f"{title}: no answer", blank())
@@ -196,7 +207,8 @@ def _draw_points(ax: "Axes", legend: Legend, section: Section) -> None:
 
     if (u := section.form.points.T).size:
         places, on = section.plane.shown(u), section.plane.holds(u)
-        draw("design point", places[:, on], "*", markerfacecolor="gold", **_STAR)
+        name = "design point of a mode" if section.of_system else "design point"
+        draw(name, places[:, on], "*", markerfacecolor="gold", **_STAR)
         draw("design point off this section", places[:, ~on], "*", markerfacecolor="none", **_STAR)
     places, safe = section.places, section.g > 0
     draw("safe samples", places[:, safe], "o", color="0.6", markersize=2, markeredgewidth=0)

@@ -8,13 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from .._analysis.sample import sample
 from .._errors import InputError, check_choice
 from .._problem.problem import Problem
-from .._status import holding_warnings
 from .._types import Array
 from ._canvas import COLOURS, Legend, label_axes, new_axes, say_empty
-from ._problem_view import failure_notes, is_costly, one_cell
+from ._problem_view import draw_samples, failure_notes, is_costly, one_cell
 from ._view import WORST, cell_note, positions
 
 if TYPE_CHECKING:
@@ -65,9 +63,7 @@ def margins(
         chosen = one_cell(data, cell, one_mode=False)
         if samples is None:
             samples = _COSTLY_SAMPLES if is_costly(data) else _SAMPLES
-        with holding_warnings():
-            data = sample(chosen.problem, samples, seed=seed, on_nan="fail", mode=chosen.mode)
-        notes, cell = chosen.notes, {}
+        data, notes, cell = draw_samples(chosen, samples, seed), chosen.notes, {}
     elif not isinstance(data, xr.Dataset) or "g" not in data or not data["g"].sizes.get("sample"):
         raise InputError(
             "This plot needs a problem, or samples from bs.sample(problem). A method's result "
@@ -146,7 +142,6 @@ def _draw(ax: "Axes", values: Array, total: int, colour: str) -> Any:
         for state, share in zip(states, shares, strict=True):
             text = f" {100 * share:.3g}%"
             ax.text(state, 0.9 * share, text, color=colour, size="small", transform=upright)
-        ax.plot(states, np.full(len(states), np.nan))
         ax.update_datalim(np.c_[states, states], updatey=False)
         return ax.vlines(states, 0, 0.9 * shares, colour, linewidth=2.5, transform=upright)
     # A few values from a heavy tail must not squeeze the rest into one bin.

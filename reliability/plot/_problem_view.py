@@ -8,17 +8,17 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from .._analysis.sample import selected
+from .._analysis.sample import sample, selected
 from .._errors import InputError
 from .._judging.verdict import worst_place
 from .._judging.wording import show_cell
 from .._methods.form import form
 from .._problem.problem import Problem
 from .._status import holding_warnings
+from ._view import WORST
 
 # With fewer failures, or survivals, the standard error of β is above about 0.1.
 _ENOUGH = 25
-_BY_FORM = " (worst by FORM)"
 
 
 @dataclass(frozen=True)
@@ -47,24 +47,33 @@ def one_cell(problem: Problem, selection: Mapping[str, Any], *, one_mode: bool) 
     if mode is None and one_mode and part._system:
         mode = "system"
     by_mode = mode is None and one_mode and bool(part._entry_names)
-    place = {dim: part._grid.coords[dim].values[0] for dim in part.sizes}
+    at = dict.fromkeys(part.sizes, 0)
     if part._space.size > 1 and is_costly(part):
         part._grid.cell({})  # It refuses, as a search of every cell would take many runs.
     if part._space.size > 1 or by_mode:
         with holding_warnings():
-            beta = form(part)["beta"].expand_dims(method=["form"])
+            beta = form(part)["beta"].drop_vars(part._grid.coords).expand_dims(method=["form"])
         if mode or part._system:
             beta = beta.sel(mode=mode or "system", drop=True)
         if beta.isnull().all() and part._space.size > 1:
             part._grid.cell({})
-        place = worst_place(beta, "form")
-        found = place.pop("mode", None)
+        at = worst_place(beta, "form")
+        found = at.pop("mode", None)
         mode = found if by_mode else mode
     axes = xr.Dataset(coords=part._grid.coords)
-    notes += [show_cell(axes, {d: x}) + _BY_FORM * (part.sizes[d] > 1) for d, x in place.items()]
+    place = {dim: axes[dim].values[i] for dim, i in at.items()}
+    notes += [show_cell(axes, {d: x}) + WORST * (part.sizes[d] > 1) for d, x in place.items()]
     if mode and one_mode:
-        notes.append(mode + _BY_FORM * by_mode)
+        notes.append(mode + WORST * by_mode)
     return Cell(part.sel(**place) if place else part, mode, notes)
+
+
+def draw_samples(cell: Cell, samples: Any, seed: Any) -> xr.Dataset:
+    """A sample without a value of g is worth seeing, so it fails and does not stop the plot."""
+    with holding_warnings():
+        return sample(
+            cell.problem, samples, seed=seed, on_nan="fail", on_error="fail", mode=cell.mode
+        )
 
 
 def failure_notes(g: Any) -> list[str]:

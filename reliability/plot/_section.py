@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._analysis.sample import sample
 from .._analysis.sample_values import input_values
 from .._errors import BetasurfWarning, InputError, suggest
 from .._execution.pool import open_pool
@@ -16,16 +15,17 @@ from .._judging.wording import show_number
 from .._methods.options import prepare, whole_number
 from .._problem.problem import Problem
 from .._problem.space import Space
-from .._status import holding_warnings
 from .._types import Array, Fields
 from ._boundaries import FormPlanes, FosmPlanes
 from ._plane import Plane
-from ._problem_view import Cell, is_costly
+from ._problem_view import Cell, draw_samples, is_costly
 
 # Samples, and points along each side of the mesh: for a quick model, and for a costly one.
 _SAMPLES = (2000, 200)
 _MESH = (151, 21)
 _MOST_NAMED = 4
+# In standard deviations: the view grows up to here for anything but a design point.
+_FURTHEST = 7.0
 
 
 class Section:
@@ -44,19 +44,24 @@ class Section:
         own = problem._space
         if mode not in (None, "system"):
             own = own.of_modes([problem._mode_names.index(str(mode))])
+        self.of_system = own.system is not None
         with open_pool("The limit state", None, None, not problem._vectorized):
-            self.fosm = fosm = _fosm(problem, mode, kind)
             self.form = form = FormPlanes(own)
             centre = np.zeros(own.dimension) if form.centre is None else form.centre
+            self.fosm = fosm = _fosm(cell, kind, centre)
             self.plane = Plane(problem, _two_inputs(problem, own, names, form), centre, physical)
             self.held = _held(self.plane, own, form)
-            self.places, scores, self.g = _samples(self.plane, mode, samples, seed)
-            ends, rings = _ends(self.plane, form, scores), not self.held and not own.system
+            self.places, scores, self.g = _samples(self.plane, cell, samples, seed)
+            self.discrete = [x for x in self.plane.names if own.marginals[x].family.has_atoms]
+            rings = not (self.held or own.system or self.discrete)
+            ends = _ends(self.plane, form, fosm, scores)
             self.mesh = _mesh(self.plane, own, ends, form, fosm, rings)
 
 
 def _scalars(problem: Problem) -> list[str]:
-    return [name for name in problem.variables if name not in problem._computed.fields]
+    """The random inputs that have one value, and a spread."""
+    fields = problem._computed.fields
+    return [x for x in problem.variables if x not in fields and problem.inputs[x].std != 0]
 
 
 def _refuse_unfit(problem: Problem, names: Sequence[str | None]) -> None:
@@ -75,9 +80,9 @@ def _refuse_unfit(problem: Problem, names: Sequence[str | None]) -> None:
         raise InputError(f"x and y are both '{names[0]}'. Give two different inputs.")
 
 
-def _fosm(problem: Problem, mode: str | None, kind: str | None) -> FosmPlanes | None:
+def _fosm(cell: Cell, kind: str | None, centre: Array) -> FosmPlanes | None:
     try:
-        return FosmPlanes(problem, mode, kind)
+        return FosmPlanes(cell.problem, cell.mode, kind, centre)
     except InputError as error:
         if kind is not None:
             raise
@@ -114,24 +119,25 @@ def _held(plane: Plane, own: Space, form: FormPlanes) -> list[str]:
     values = input_values(problem, own.physical(u), others)
     moving = [n for n, x in values.items() if not np.allclose(x, x[..., :1], 1e-9, 0)]
     fixed = [name for name in others if name not in moving]
-    place = "their medians" if form.centre is None else "the design point"
-    notes = [f"other inputs held at {place}"]
+    place = "the design point" + (
+        f" of {problem._mode_names[form.governing]}" if own.system else ""
+    )
+    notes = [f"other inputs held at {'their medians' if form.centre is None else place}"]
     if 0 < len(fixed) <= _MOST_NAMED and set(fixed) <= set(_scalars(problem)):
-        notes[0] += ": " + ", ".join(f"{x} = {show_number(values[x].flat[0])}" for x in fixed)
-    return notes + [f"through dependence, {', '.join(moving)} still varies"] * bool(moving)
+        notes += [f"{name} = {show_number(values[name].flat[0])}" for name in fixed]
+    return notes + [f"moving with the two shown: {', '.join(moving)}"] * bool(moving)
 
 
-def _samples(plane: Plane, mode: str | None, samples: Any, seed: int) -> tuple[Array, Array, Array]:
+def _samples(plane: Plane, cell: Cell, samples: Any, seed: int) -> tuple[Array, Array, Array]:
     """Their places in the figure, their coordinates on the plane, and their g."""
-    problem, given = plane.problem, samples if isinstance(samples, xr.Dataset) else None
+    given = samples if isinstance(samples, xr.Dataset) else None
     kept: Any = slice(None)
     if given is not None:
-        kept, seed = given["sample"].values, given.attrs["seed"]
+        kept, seed = given["sample"].values, settle_seed(given.attrs["seed"])
         samples = kept.max() + 1
     if samples == 0:
         return np.empty((2, 0)), np.empty((2, 0)), np.empty(0)
-    with holding_warnings():
-        drawn = sample(problem, samples, seed=seed, on_nan="fail", mode=mode).isel(sample=kept)
+    drawn = draw_samples(cell, samples, seed).isel(sample=kept)
     g = drawn["g"].values
     if given is not None and not np.isclose(given["g"].transpose(..., "sample"), g).all(-1).any():
         raise InputError(
@@ -145,34 +151,45 @@ def _samples(plane: Plane, mode: str | None, samples: Any, seed: int) -> tuple[A
     return np.array([stored[f"input {name}"] for name in plane.names]), scores, g
 
 
-def _ends(plane: Plane, form: FormPlanes, scores: Array) -> Array:
-    """A view that holds the samples, and the design points that matter with room around them."""
+def _ends(plane: Plane, form: FormPlanes, fosm: FosmPlanes | None, scores: Array) -> Array:
+    """A view that holds the samples, the design points that matter, and FOSM's line."""
     near = form.points[np.linalg.norm(form.points, axis=1) < np.linalg.norm(plane.centre) + 2]
     points = plane.coordinates(near.T)
-    reach = np.hstack([points - 1.2, points + 1.2, scores * 1.03, [[-4, 4], [-4, 4]]])
+    # A redundant system fails further out than its modes do.
+    least = max(4, abs(form.beta) + 0.5) if abs(form.beta) < _FURTHEST and len(near) > 1 else 4
+    reach = np.hstack([points - 1.2, points + 1.2, scores * 1.03, [[-least, least]] * 2])
+    if fosm:
+        wide = _FURTHEST * np.array([[-1, -1], [1, 1]])
+        mesh = plane.mesh(wide, 29, lambda u: _nearness(plane, fosm, u))
+        if (beyond := mesh["margin"] * fosm.beta <= 0).any():
+            nodes = np.array([mesh["a"][beyond], mesh["b"][beyond]])
+            reach = np.hstack([reach, 1.1 * nodes[:, [np.hypot(*nodes).argmin()]]])
     if plane.physical:
         return np.array([reach.min(axis=1), reach.max(axis=1)])
-    return np.array([[-1, -1], [1, 1]]) * max(
-        abs(reach).max(), np.hypot(*points).max(initial=0) + 0.3
-    )
+    radius = np.hypot(*points).max(initial=0) + 0.3
+    return np.array([[-1, -1], [1, 1]]) * max(abs(reach).max(), radius)
+
+
+def _nearness(plane: Plane, fosm: FosmPlanes, u: Array) -> Fields:
+    a, b = plane.coordinates(u)
+    return {"a": a, "b": b, "margin": fosm.margin(fosm.offsets(u))}
 
 
 def _mesh(
     plane: Plane, own: Space, ends: Array, form: FormPlanes, fosm: FosmPlanes | None, rings: bool
 ) -> Fields:
     """The figure's coordinates, and functions whose zeros are its curves."""
-    fields = fosm.field_offsets(own.physical(plane.centre[:, None])) if fosm else {}
+    # The corners of the mesh are far out, where a solver may well give up.
+    own = own.with_policy("fail")
 
     def evaluate(u: Array) -> Fields:
-        given, (x, y) = own.physical(u), plane.shown(u)
-        margins = own.mode_margins(given, "keep")
-        g = np.broadcast_to(own.combine(margins), x.shape)
+        x, y = plane.shown(u)
+        g = np.broadcast_to(own.combine(own.mode_margins(own.physical(u), "keep")), x.shape)
         found = {"x": x, "y": y, "g": g, "form": form.margin(u)}
-        if rings and form.centre is not None:
-            found["form_ring"] = np.linalg.norm(u, axis=0) - np.linalg.norm(form.centre)
+        if rings and len(form.points) == 1:
+            found["form_ring"] = np.linalg.norm(u, axis=0) - abs(form.beta)
         if fosm:
-            offsets = fosm.offsets(given, fields)
-            found["fosm"] = fosm.margin(offsets)
+            found["fosm"] = fosm.margin(offsets := fosm.offsets(u))
             if rings:
                 found["fosm_ring"] = fosm.distance(offsets, plane.names) - abs(fosm.beta)
         return found
