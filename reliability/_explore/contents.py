@@ -5,7 +5,6 @@ looks values up and draws them.
 """
 
 import base64
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -23,9 +22,10 @@ from .._status import MEANINGS
 from ..plot._canvas import is_logarithmic
 from ..plot._scale import target_label
 from .quantities import quantities
-from .thinning import has_order, kept_positions
+from .thinning import has_order, kept_positions, worst_position
 
-Kept = Mapping[str, list[int]]
+Arrays = dict[str, xr.DataArray]
+Kept = dict[str, list[int]]
 
 # The sides of the target, as in cells.js.
 _MET, _MISSED, _UNDECIDED = range(3)
@@ -56,7 +56,7 @@ def contents(result: xr.Dataset, judged: xr.Dataset, verdict: Verdict) -> dict[s
         "verdict": {
             "method": methods.index(verdict.method),
             "mode": modes.index(verdict.mode) if verdict.mode in modes else 0,
-            "cell": [kept[d].index(labels(judged, d).index(verdict.cell[d])) for d in kept],
+            "cell": [kept[d].index(worst_position(judged, verdict, d)) for d in kept],
         },
     }
 
@@ -87,11 +87,11 @@ def _texts(values: xr.DataArray) -> list[str]:
     return [show_label(value) for value in values.values.tolist()]
 
 
-def _coded_statuses(judged: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
+def _coded_statuses(judged: xr.Dataset) -> tuple[Arrays, list[str]]:
     """Each status as a position in a list of names, which starts with "ok"."""
-    codes, names = xr.Dataset(), {"ok": 0}
+    codes, names = {}, {"ok": 0}
     for variable in ("status", "status_prior"):
-        if variable in judged:
+        if variable in judged.data_vars:
             status = judged[variable]
             found, seen = pd.factorize(status.values.ravel(), use_na_sentinel=False)
             places = np.array([names.setdefault(str(name), len(names)) for name in seen], np.uint8)
@@ -100,10 +100,11 @@ def _coded_statuses(judged: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
 
 
 def _method(
-    judged: xr.Dataset, as_stored: xr.Dataset, codes: xr.Dataset, method: str, kept: Kept
+    judged: xr.Dataset, as_stored: xr.Dataset, codes: Arrays, method: str, kept: Kept
 ) -> dict[str, Any]:
     """A method's quantities, and for each mode their values in every cell that is kept."""
-    own, own_codes = judged.sel({"method": method}), codes.sel({"method": method})
+    own = judged.sel({"method": method})
+    own_codes = {name: values.sel({"method": method}) for name, values in codes.items()}
     offered = list(quantities(own, as_stored.sel({"method": method}), method))
     shape = own["beta"].variable.sizes
 
@@ -114,7 +115,7 @@ def _method(
     def left_out(flags: xr.DataArray) -> list[int]:
         return list((by_mode(flags, {}).sum(1) - by_mode(flags, kept).sum(1)).tolist())
 
-    def packed(variables: Mapping[Any, xr.DataArray], dtype: str) -> dict[str, list[str]]:
+    def packed(variables: Arrays, dtype: str) -> dict[str, list[str]]:
         return {key: [_pack(x, dtype) for x in by_mode(variables[key], kept)] for key in variables}
 
     its_period = period(judged, method, target_of(judged))
@@ -126,7 +127,7 @@ def _method(
             {"key": x.key, "name": x.name, "scale": x.scale, "status": x.status} for x in offered
         ],
         "numbers": packed({key: v for x in offered for key, v in x.values.items()}, "<f4"),
-        "codes": packed(own_codes.data_vars, "u1"),
+        "codes": packed(own_codes, "u1"),
         "notOkLeftOut": left_out(own_codes["status"] != 0),
         "missedLeftOut": left_out(own_codes["side"] == _MISSED) if "side" in codes else None,
     }

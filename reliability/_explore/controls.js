@@ -59,7 +59,7 @@ class Figure {
     if (key === this.key) return this.moveRing();
     const isFirst = !this.key;
     Object.assign(this, { key, drawn: this.build(layer, state, size) });
-    const { traces, layout, legend, cursor } = this.drawn;
+    const { traces, layout, legend } = this.drawn;
     const over = spanned.map((i) => axes[i].name).join(" and ");
     const choices = element("small", [showLayer(layer), fixed].filter(Boolean).join("; "));
     const title = `${layer.quantity(state.quantity).name} over ${over}`;
@@ -68,20 +68,23 @@ class Figure {
       Object.assign(element("li", sign ? element("b", sign) : "", words), { className: style }),
     );
     this.box.querySelector(".legend").replaceChildren(...entries);
-    const shapes = [...(layout.shapes ?? []), ...ring(cursor(state.cell))];
-    await Plotly.react(this.plot, traces, { ...layout, shapes }, CONFIG);
+    await Plotly.react(this.plot, traces, layout, CONFIG);
+    this.moveRing();
     if (isFirst) this.listen();
   }
 
-  /** Within one slice nothing else changes, and the rest is costly to draw. */
+  /** The sign of the selected cell lies over the plot, so it moves without a new drawing. */
   moveRing() {
-    const shapes = ring(this.drawn.cursor(state.cell));
-    const first = this.plot.layout.shapes.length - shapes.length;
-    const changes = shapes.flatMap(({ xanchor, yanchor }, i) => [
-      [`shapes[${first + i}].xanchor`, xanchor],
-      [`shapes[${first + i}].yanchor`, yanchor],
-    ]);
-    return Plotly.relayout(this.plot, Object.fromEntries(changes));
+    const area = this.plot.querySelector(".nsewdrag").getBoundingClientRect();
+    const box = this.box.getBoundingClientRect();
+    const [across, up] = this.drawn.cursor(state.cell).map((value, i) => {
+      const [start, end] = this.plot.layout[["xaxis", "yaxis"][i]].range;
+      return (value - start) / (end - start);
+    });
+    const ring = this.box.querySelector(".ring");
+    ring.hidden = Math.min(across, up) < 0 || Math.max(across, up) > 1;
+    ring.style.left = `${area.left - box.left + across * area.width}px`;
+    ring.style.top = `${area.bottom - box.top - up * area.height}px`;
   }
 
   listen() {
@@ -152,14 +155,14 @@ function showSelection() {
 /** The table of every method's answer in the selected cell. */
 function showMethods() {
   const index = indexOf(state.cell);
-  const headings = ["method", "β", "p_f", "95% interval of β", "status", ...(target ? ["target"] : [])];
+  const headings = ["method", "β", "p_f", "status", ...(target ? ["target"] : []), "95% interval of β"];
   const heading = (scope, text) => Object.assign(element("th", text), { scope });
   const rows = layers.map((own, i) => {
     const layer = own[state.mode];
     const [beta, pf] = [layer.field("beta"), layer.field("pf")];
-    const texts = [showValue(beta, index), showValue(pf, index), showInterval(beta, index)];
-    texts.push(statuses[beta.status[index]].name);
+    const texts = [showValue(beta, index), showValue(pf, index), statuses[beta.status[index]].name];
     if (target) texts.push(OUTCOMES[layer.array("side")[index]]);
+    texts.push(showInterval(beta, index) || "–");
     const name = layer.method.title + (beta.name === "β" ? "" : ` (${beta.name})`);
     const row = element("tr", heading("row", name), ...texts.map((text) => element("td", text)));
     if (i === state.method) row.setAttribute("aria-current", "true");

@@ -31,7 +31,7 @@ function surface(layer, { quantity, x, y, cell, zoom }, size) {
   const indexAt = (i, j) => first + i * strides[x] + j * strides[y];
   const ranges = zoom ?? [wholeRange(x), uprightRange(y)];
   const isNarrow = size[0] < 420;
-  const pixels = [size[0] - (isNarrow ? 70 : 140), size[1] - (isNarrow ? 110 : 55)];
+  const pixels = [size[0] - (isNarrow ? 70 : 140), size[1] - (isNarrow ? 95 : 55)];
   const { range, isCut, ...colours } = colouring(layer, field);
   const marks = new Marks(ranges, pixels);
   const side = layer.array("side");
@@ -49,8 +49,7 @@ function surface(layer, { quantity, x, y, cell, zoom }, size) {
     }),
   );
   const colorbar = {
-    title: { text: literal(field.name), side: isNarrow ? "top" : "right" },
-    ...(isNarrow ? { orientation: "h", y: 1, yanchor: "bottom" } : { x: 1, ypad: 0 }),
+    ...(isNarrow ? { orientation: "h", y: 1, yanchor: "bottom", xpad: 0, ypad: 4 } : { x: 1, ypad: 0 }),
     ...(field.scale === "probability" ? probabilityTicks(range) : {}),
     thickness: 12,
     outlinewidth: 0,
@@ -85,13 +84,6 @@ function surface(layer, { quantity, x, y, cell, zoom }, size) {
   };
 }
 
-/** The sign of the selected cell. It is black on white, to show on any colour. */
-function ring([xanchor, yanchor]) {
-  const box = { x0: -8, x1: 8, y0: -8, y1: 8, xsizemode: "pixel", ysizemode: "pixel" };
-  const lines = [{ color: "#fff", width: 5 }, { color: "#000", width: 2 }];
-  return lines.map((line) => ({ type: "rect", xanchor, yanchor, ...box, line }));
-}
-
 /** A range that holds a curve's values, its intervals and the target. */
 function curveRange(field, indices) {
   const values = [targetFor(field)];
@@ -106,7 +98,9 @@ function curve(layer, { quantity, along, cell }, size) {
   const { at, kind } = axes[along];
   const first = indexOf(moved(cell, along, 0));
   const indices = at.map((_, i) => first + i * strides[along]);
-  const [span, range] = [wholeRange(along), curveRange(field, indices)];
+  const padding = 0.02 * (at.at(-1) - at[0]);
+  const span = kind === "text" ? wholeRange(along) : [at[0] - padding, at.at(-1) + padding];
+  const range = curveRange(field, indices);
   const pixels = [size[0] - 70, size[1] - 55];
   const inset = 0.025 * (range[1] - range[0]);
   const place = (value) => clamp(value, range[0] + inset, range[1] - inset);
@@ -152,6 +146,7 @@ function curve(layer, { quantity, along, cell }, size) {
     automargin: true,
     fixedrange: true,
     zeroline: false,
+    ticklabelstandoff: 4,
     gridcolor: "#e9ecef",
     exponentformat: "e",
   };

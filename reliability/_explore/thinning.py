@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .._judging.verdict import Verdict, is_numeric, judged_part
-from .._results.access import grid_dims, labels
+from .._results.access import grid_dims
 
 MOST_CELLS = 250_000
 # Cells times methods times modes. It bounds the file's size.
@@ -16,6 +16,10 @@ MOST_RESULTS = 2_500_000
 def has_order(axis: xr.DataArray) -> bool:
     """Whether an axis' values can be placed on a line."""
     return is_numeric(axis) and bool(np.isfinite(axis.values).all())
+
+
+def worst_position(judged: xr.Dataset, verdict: Verdict, dim: str) -> int:
+    return int(judged[dim].values.tolist().index(verdict.cell[dim]))
 
 
 def kept_positions(judged: xr.Dataset, verdict: Verdict) -> dict[str, list[int]]:
@@ -36,8 +40,7 @@ def kept_positions(judged: xr.Dataset, verdict: Verdict) -> dict[str, list[int]]
                 beta = judged_part(judged[["beta"]], verdict.method)["beta"].fillna(-np.inf)
                 lowest = beta.min([other for other in beta.dims if other != dim])
                 wanted = np.argsort(lowest.values, kind="stable")[: count - 1]
-            worst = labels(judged, dim).index(verdict.cell[dim])
-            order = order[np.isin(order, np.append(wanted, worst))]
+            order = order[np.isin(order, np.append(wanted, worst_position(judged, verdict, dim)))]
         kept[dim] = order.tolist()
     return kept
 

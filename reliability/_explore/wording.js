@@ -88,11 +88,11 @@ function showThinning({ method, mode }) {
   const kept = short.map(
     (axis) => `${showCount(axis.at.length)} of the ${showCount(axis.fullSize)} values of ${axis.name}`,
   );
-  const missed = target ? `, and ${showCount(method.missedLeftOut[mode])} miss the target` : "";
+  const missed = target ? `; missing the target: ${showCount(method.missedLeftOut[mode])}` : "";
   return (
     `This result is too large to show whole. The page holds ${showCount(cellCount)} of its ` +
     `${showCount(all)} cells, including the verdict's worst cell: ${kept.join(", and ")}. ` +
-    `Of the cells left out (${showLayer({ method, mode })}), ` +
-    `${showCount(method.notOkLeftOut[mode])} are not ok${missed}. The verdict counts every cell.`
+    `Cells left out (${showLayer({ method, mode })}) that are ` +
+    `not ok: ${showCount(method.notOkLeftOut[mode])}${missed}. The verdict counts every cell.`
   );
 }
