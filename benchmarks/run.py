@@ -15,6 +15,7 @@ from pathlib import Path
 PARTS = (
     *("surfaces", "speed", "scale", "accuracy", "regions", "intervals", "formulas", "fields"),
     *("costly", "gaussian_processes", "run_cache", "plans", "optimisation"),
+    *("explorer", "workbook"),
 )
 
 

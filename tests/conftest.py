@@ -4,6 +4,7 @@ import os
 import pytest
 from hypothesis import settings
 
+from betasurf._workbook.sheet import Sheet
 from betasurf._workbook.xlsx import to_xlsx
 
 os.environ.setdefault("MPLBACKEND", "Agg")
@@ -52,7 +53,8 @@ def rough_sobol_intervals():
 @pytest.fixture
 def no_report(monkeypatch):
     """Making the report, the explorer and the workbook is most of a small study's run."""
+    workbook = to_xlsx([Sheet("Empty", ["a", "b"], [], 0, [9, 9])])
     output = "betasurf._study.running.output"
     for name in ("render_report", "render_explorer"):
         monkeypatch.setattr(f"{output}.{name}", lambda result: str(result.seed))
-    monkeypatch.setattr(f"{output}.render_workbook", lambda _: to_xlsx([]))
+    monkeypatch.setattr(f"{output}.render_workbook", lambda _: workbook)

@@ -11,9 +11,10 @@ from .._judging.verdict import Verdict, as_judged, cells_sentence, verdict
 from .._results.access import require_result, stored
 from .._status import MEANINGS
 from .inputs import inputs_sheet
+from .sheet import INDEX, PROBABILITY, Sheet
 from .tables import Table
 from .topics import tables_of
-from .xlsx import INDEX, PROBABILITY, Sheet, to_xlsx
+from .xlsx import to_xlsx
 
 Row = tuple[str, Any]
 
@@ -36,16 +37,18 @@ def render_workbook(result: xr.Dataset) -> bytes:
         *(("Not in this file", text) for text in notes),
         *_provenance_rows(result),
     ]
-    return to_xlsx(
-        [
-            Sheet(
-                "Verdict", ["item", "value"], rows, [30, 110], is_prose=True, row_formats=_FORMATS
-            ),
-            inputs_sheet(result),
-            *(table.sheet() for table in tables),
-            Sheet("Key", ["sheet", "column", "meaning"], _key(tables), [26, 32, 90], is_prose=True),
-        ]
+    key = list(_key(tables))
+    first = Sheet(
+        "Verdict",
+        ["item", "value"],
+        rows,
+        len(rows),
+        [30, 110],
+        is_prose=True,
+        row_formats=_FORMATS,
     )
+    last = Sheet("Key", ["sheet", "column", "meaning"], key, len(key), [30, 32, 90], is_prose=True)
+    return to_xlsx([first, inputs_sheet(result), *(table.sheet() for table in tables), last])
 
 
 def _verdict_rows(judged: xr.Dataset, found: Verdict) -> Iterator[Row]:

@@ -5,7 +5,7 @@ import re
 import xarray as xr
 
 from .._results.access import stored
-from .xlsx import Sheet
+from .sheet import Sheet
 
 _NUMBER = r"-?(?:inf|\d+(?:\.\d*)?(?:e[-+]\d+)?)"
 _STATED = re.compile(rf"(\w+)=(?:({_NUMBER})|\(({_NUMBER}), ({_NUMBER})\))(?=, |\)$)")
@@ -28,6 +28,7 @@ def inputs_sheet(result: xr.Dataset) -> Sheet:
         "Inputs",
         ["input", "units", "kind", *keys, "as stated", "source"],
         rows,
+        len(rows),
         [min(max(longest + 2, 10), 40), 10, 16, *(max(len(key) + 2, 11) for key in keys), 45, 80],
         is_prose=True,
     )

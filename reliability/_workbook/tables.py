@@ -9,11 +9,11 @@ import numpy as np
 import xarray as xr
 
 from .._judging.wording import show_axis, show_cell
-from . import xlsx
+from .sheet import INDEX, MOST_ROWS, PROBABILITY, Sheet
 
 _ROWS_AT_A_TIME = 20_000
-_FORMATS = {"pf": xlsx.PROBABILITY, "hazard": xlsx.PROBABILITY, "life": "0.0#"}
-_FORMATS |= dict.fromkeys(["beta", "cov", "alpha", "importance", "utilisation"], xlsx.INDEX)
+_FORMATS = {"pf": PROBABILITY, "hazard": PROBABILITY, "life": "0.0#"}
+_FORMATS |= dict.fromkeys(["beta", "cov", "alpha", "importance", "utilisation"], INDEX)
 _NARROWEST, _WIDEST = 12, 40
 
 
@@ -39,7 +39,7 @@ class Table:
 
     def left_out(self) -> str:
         """A sentence on the rows that Excel has no room for, if there are any."""
-        total, kept = prod(self.shape), xlsx.MOST_ROWS - 1
+        total, kept = prod(self.shape), MOST_ROWS - 1
         if total <= kept:
             return ""
         place = zip(self.dims, np.unravel_index(kept, self.shape), strict=True)
@@ -50,7 +50,7 @@ class Table:
             "holds them all, and the verdict covers them all."
         )
 
-    def sheet(self) -> xlsx.Sheet:
+    def sheet(self) -> Sheet:
         columns = self.columns
         headings = [self.heading(column) for column in columns]
         formats = {
@@ -59,13 +59,15 @@ class Table:
             if column.name in self.data.data_vars and (own := _format(str(column.name)))
         }
         widths = list(map(_width, headings, columns))
-        return xlsx.Sheet(self.name, headings, self._rows(), widths, len(self.dims), formats)
+        length = min(prod(self.shape), MOST_ROWS - 1)
+        return Sheet(
+            self.name, headings, self._rows(length), length, widths, len(self.dims), formats
+        )
 
-    def _rows(self) -> Iterator[tuple[Any, ...]]:
+    def _rows(self, count: int) -> Iterator[tuple[Any, ...]]:
         sizes = dict(zip(self.dims, self.shape, strict=True))
         # Broadcast views, so that only the rows in hand take memory.
         arrays = [column.variable.set_dims(sizes).values for column in self.columns]
-        count = min(prod(self.shape), xlsx.MOST_ROWS - 1)
         for start in range(0, count, _ROWS_AT_A_TIME):
             rows = slice(start, min(start + _ROWS_AT_A_TIME, count))
             yield from zip(*(_values(array.flat[rows]) for array in arrays), strict=True)

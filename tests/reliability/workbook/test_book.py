@@ -1,4 +1,4 @@
-"""summary.xlsx, as openpyxl and pandas read it. XlsxWriter wrote it, so they are independent."""
+"""summary.xlsx, as openpyxl and pandas read it."""
 
 import io
 import math
@@ -9,15 +9,17 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 from scipy import special
 from study_files import BETAS, write_study
 
 import betasurf as bs
-from betasurf._workbook import tables, xlsx
+from betasurf._workbook import tables
 from betasurf._workbook.book import render_workbook
+from betasurf._workbook.sheet import MINUS_INFINITY, Sheet
+from betasurf._workbook.xlsx import to_xlsx
 
 pytestmark = pytest.mark.filterwarnings("ignore::betasurf.BetasurfWarning")
 
@@ -79,7 +81,7 @@ def test_infinite_indices_compare_rightly_with_a_target():
     inputs = {"x": bs.Normal(mean=bs.axis("m", [-50, 50]), std=1)}
     result = bs.monte_carlo(bs.Problem(lambda x: x, inputs), 100, seed=1)
     results = frame(opened(result.assign_attrs(target_beta=3.8)), "Results")
-    assert results["beta"].tolist() == [xlsx.MINUS_INFINITY, "inf"]
+    assert results["beta"].tolist() == [MINUS_INFINITY, "inf"]
     # No failure in 100 samples: the exact 95% interval ends at 1 − 0.025^(1/100).
     assert results["judged beta"][1] == pytest.approx(-special.ndtri(1 - 0.025**0.01))
     assert results["meets target"].tolist() == ["no", "undecided"]
@@ -115,25 +117,23 @@ def test_a_label_stays_text_wherever_it_stands(label):
     )
 
 
+def read_back(values):
+    sheet = Sheet("Sheet", ["row", "value"], enumerate(values), len(values), [10, 10])
+    book = openpyxl.load_workbook(io.BytesIO(to_xlsx([sheet])))
+    return [value for _, value in book["Sheet"].values][1:]
+
+
 @settings(max_examples=25)
-@given(
-    st.lists(st.text(min_size=1).filter(str.isprintable) | st.floats(-1e300, 1e300), max_size=20)
-)
+@given(st.lists(st.text(min_size=1) | st.floats(-1e300, 1e300) | st.booleans(), max_size=20))
+@example(["_x0041_", " a\r\nb ", "]]>", 5e-324])
 def test_any_text_or_number_reads_back(values):
-    sheet = xlsx.Sheet("Sheet", ["heading"], [[x] for x in values], [10])
-    _, *read = next(
-        zip(*openpyxl.load_workbook(io.BytesIO(xlsx.to_xlsx([sheet])))["Sheet"].values, strict=True)
-    )
-    assert read == [x if isinstance(x, str) else pytest.approx(x, rel=1e-15, abs=0) for x in values]
+    """openpyxl leaves Excel's escapes of control characters to its caller."""
+    assert [unescape(x) if isinstance(x, str) else x for x in read_back(values)] == values
 
 
 def test_text_that_a_cell_cannot_hold():
-    rows = [["a\x01b"], ["lone \udc80"], ["x" * 40_000], [math.nan], ["end"]]
-    file = io.BytesIO(xlsx.to_xlsx([xlsx.Sheet("Sheet", ["heading"], rows, [10])]))
-    _, control, lone, long, missing, _ = (
-        x for (x,) in openpyxl.load_workbook(file)["Sheet"].values
-    )
-    assert (unescape(control), lone, missing) == ("a\x01b", "lone \ufffd", None)
+    lone, long, missing = read_back(["lone \udc80", "x" * 40_000, math.nan])
+    assert (lone, missing) == ("lone \ufffd", None)
     assert len(long) == 32_767
     assert "[cut" in long
 
@@ -141,7 +141,7 @@ def test_text_that_a_cell_cannot_hold():
 @pytest.mark.parametrize(("most", "cut"), [(7, False), (6, True)])
 def test_past_the_row_limit_it_says_what_it_left_out(tmp_path, monkeypatch, most, cut):
     result = bs.run_study(write_study(tmp_path, {'["form"]': '["fosm", "form"]'}))
-    monkeypatch.setattr(xlsx, "MOST_ROWS", most)
+    monkeypatch.setattr(tables, "MOST_ROWS", most)
     monkeypatch.setattr(tables, "_ROWS_AT_A_TIME", 2)
     book = opened(result)
     assert frame(book, "Results")["method"].tolist() == (["form"] * 3 + ["fosm"] * 3)[: most - 1]
@@ -158,4 +158,4 @@ def test_every_row_of_a_stored_result_is_the_datasets(name):
     for _, row in rows.iterrows():
         cell = result.sel({dim: row[dim] for dim in result["beta"].dims})
         assert row["status"] == cell["status"]
-        assert row["pf"] == pytest.approx(cell["pf"].item(), rel=1e-15, abs=0, nan_ok=True)
+        assert row["pf"] == pytest.approx(cell["pf"].item(), rel=0, abs=0, nan_ok=True)

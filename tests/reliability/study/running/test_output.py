@@ -76,7 +76,7 @@ def test_a_workbook_that_someone_has_saved_is_kept(tmp_path, run_again):
     kept = [
         openpyxl.load_workbook(x).active["A1"].value for x in sorted(path.parent.glob("*.xlsx"))
     ]
-    assert kept == ["my work 1", "my work 2", None]
+    assert kept == ["my work 1", "my work 2", "a"]
     assert "kept" not in run_again().err
 
 
