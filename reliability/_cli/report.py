@@ -14,7 +14,7 @@ def write_report(source: Path, page: Path | None) -> None:
     """Either path may be a folder."""
     source = source / "result.nc" if source.is_dir() else source
     page = page or source.parent
-    page = page / "report.html" if page.is_dir() else page
+    page = page / "report.html" if page.is_dir() or not page.suffix else page
     result = load(source)
     if "beta" not in result or "status" not in result:
         raise InputError(f"{source} holds no result of betasurf. Give the path of a result.nc.")

@@ -70,6 +70,8 @@ def test_a_blank_study_runs_and_its_report_is_rebuilt():
     assert contents(out) == written
     assert command("report", out, "--out", "other/a.html").status == 0
     assert set(contents("other")) == {"a.html", "a.explore.html", "a.summary.xlsx"}
+    assert command("report", out, "--out", "new folder").status == 0
+    assert set(contents("new folder")) == remade
     assert ".html" in refusal(command("report", out, "--out", out / "result.nc"))
 
 
