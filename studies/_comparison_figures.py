@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from betasurf.studies._comparison_cases import METHODS
+from betasurf.studies._comparison_pictures import pictures
 from betasurf.studies._comparison_tables import CLOSE, SCORED_BETAS, TARGET_BETA, scored
 
 if TYPE_CHECKING:
@@ -32,9 +33,9 @@ _DARKEST_ERROR = 1.5
 
 
 def save_figures(
-    models: pd.DataFrame, grid: pd.DataFrame, at_target: pd.DataFrame, folder: Path
+    models: pd.DataFrame, grid: pd.DataFrame, at_target: pd.DataFrame, samples: int, folder: Path
 ) -> None:
-    """Write every figure as PDF and PNG."""
+    """Write every figure as PDF and PNG. `samples` is the number of dots in a picture."""
     import matplotlib
 
     with matplotlib.rc_context(_STYLE):
@@ -42,7 +43,7 @@ def save_figures(
             "models": _error_figure(models, "model", "{}"),
             "grid": _error_figure(grid, "load", "{} load"),
             "at_target": _target_figure(at_target),
-        }
+        } | dict(pictures(samples))
         for name, figure in figures.items():
             for suffix in ("pdf", "png"):
                 figure.savefig(folder / f"{name}.{suffix}")

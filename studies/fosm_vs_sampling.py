@@ -4,6 +4,7 @@
 
 The reference is `betasurf.estimate` throughout, since crude sampling sees no failure in the safer
 cases. Δβ is a method's index minus the reference's, and a ratio is its p_f over the reference's.
+Four more figures show on small problems why the methods differ.
 """
 
 import argparse
@@ -56,7 +57,7 @@ def _run(plan: Plan, folder: Path, n_jobs: int | None) -> None:
     for name, table in tables.items():
         for suffix in ("csv", "tex"):
             bs.write_table(table, folder / f"{name}.{suffix}")
-    save_figures(models, grid, at_target, folder)
+    save_figures(models, grid, at_target, 1000 if plan.quick else 100_000, folder)
 
     # Greek letters would stop a console that is not set to Unicode.
     errors = tables["model_errors"].rename(columns=lambda name: name.replace("Δβ", "Error"))

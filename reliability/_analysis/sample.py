@@ -108,7 +108,7 @@ def selected(
     if not isinstance(problem, Problem):
         raise InputError(
             f"Expected a bs.Problem(limit_state, inputs); got {type(problem).__name__}. A result "
-            "holds neither samples nor the limit state, so give the problem that it came from."
+            "holds no limit state to evaluate, so give the problem that it came from."
         )
     cell = dict(cell)
     mode = cell.pop("mode", None)

@@ -1,8 +1,10 @@
-"""Figures of results. Each function draws on `ax`, or on a new figure, and returns the Axes.
+"""Figures of results and of samples.
 
-Keywords such as ``cover=45``, ``mode="shear"`` or ``method="form"`` choose what to draw, and a list
-keeps several labels. Left out, they stand for the system, the most trustworthy method and the
-worst value of each axis; the title says which. `target_beta` replaces a study's own target.
+Each function draws on `ax`, or on a new figure, and returns the Axes.
+
+Keywords such as ``cover=45``, ``mode="shear"`` or ``method="form"`` choose what to draw. A list
+keeps several labels. If you leave a keyword out, the plot takes the system, the most trustworthy
+method and the worst value of each axis. Its title says what it took.
 """
 
 from ._calibration import calibration

@@ -34,15 +34,24 @@ _BETA = "reliability index β"
 
 
 def calibration(result: xr.Dataset, /, ax: "Axes | None" = None, **selection: Any) -> "Axes":
-    """Plot each design situation's β before and after calibration, with the target.
+    """Plot β of each design situation before and after calibration, with the target.
 
-    The situations lie along the longest numeric axis, with a curve for every value of the others.
-    Without such an axis each has a row, and of many, the 30 with the lowest β.
+    The situations lie along the longest numeric axis, with a curve for every value of the other
+    axes. If there is no numeric axis, each situation gets a row. Of more than 30 rows, those with
+    the lowest β are shown.
 
     Parameters
     ----------
-    result
-        From `calibrate`, or a study with ``[calibrate]``.
+    result : xarray.Dataset
+        From `betasurf.calibrate`, or a study with ``[calibrate]``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    **selection
+        Labels to select, as in ``ratio=0.5`` or ``mode="shear"``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     data = decision_of(result, "calibrate")
     if not isinstance(data, xr.Dataset) or "beta_before" not in data:

@@ -30,18 +30,33 @@ def catalogue(
     target_beta: float | None = None,
     **selection: Any,
 ) -> "Axes":
-    """Plot a row for each entry, with 95% intervals and the target. Of many, the 30 worst.
+    """Plot β of each member, mode or method in a row of its own.
+
+    Each row shows its 95% interval, and a line marks the target. Of more than 30 rows, those with
+    the lowest β are shown.
 
     Parameters
     ----------
-    over
-        The dimension of the rows. By default an axis of text, or else the modes, another axis or
-        the methods.
-    by
-        The dimension that gets a marker for each label. By default another short axis, or else the
-        modes, or else the methods.
-    quantity
-        ``"beta"`` or ``"pf"``.
+    result : xarray.Dataset
+        The result of any method, of `betasurf.compare` or of a study.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    over : str, optional
+        The dimension that gives the rows. By default, the first that there is of: an axis with text
+        labels, the modes, another axis, the methods.
+    by : str, optional
+        The dimension whose labels each get their own marker. By default, the first that there is
+        of: another short axis, the modes, the methods.
+    quantity : {"beta", "pf"}
+        Whether to draw β or the probability of failure.
+    target_beta : float, optional
+        The target to draw. By default a study's own, if it has one.
+    **selection
+        Labels to select, as in ``cover=45``, ``mode="shear"`` or ``method="form"``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     view = View(result, selection, target_beta)
     dims, sizes = list(map(str, view.data["beta"].dims)), view.data.sizes

@@ -41,11 +41,29 @@ def convergence(
     target_beta: float | None = None,
     **selection: Any,
 ) -> "Axes":
-    """Plot the precision of sampling.
+    """Plot how precise a sampled estimate is.
 
-    Several results of one problem give p_f and its 95% interval against the calls, with a line for
-    each method, in the worst cell of the last result. One result gives every cell's coefficient of
-    variation against its p_f, beside that of crude sampling with N calls, √((1 − p_f)/(N·p_f)).
+    For a list of results, the plot shows p_f and its 95% interval against the number of calls of
+    the limit state. It has a line for each method, and shows the worst cell of the last result.
+
+    For one result, it shows the coefficient of variation (CoV) of each cell's estimate against that
+    cell's p_f. A line gives the CoV of crude Monte Carlo with the same N calls, √((1 −
+    p_f)/(N·p_f)).
+
+    Parameters
+    ----------
+    results : xarray.Dataset or list of xarray.Dataset
+        One result of a sampling method, or several for one problem with different sample sizes.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    target_beta : float, optional
+        The target to draw. By default a study's own, if it has one.
+    **selection
+        Labels to select, as in ``cover=45``, ``mode="shear"`` or ``method="form"``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     several = isinstance(results, list | tuple)
     views = [_sampled(View(x, selection, target_beta)) for x in (results if several else [results])]
@@ -132,7 +150,7 @@ def _against_pf(view: View, ax: "Axes | None") -> "Axes":
     budgets = sorted({max(int(calls.min()), 1), max(int(calls.max()), 1)}, reverse=True)
     for count, dashes in zip(budgets, ("-", ":"), strict=False):
         (law,) = ax.plot(grid, np.sqrt((1 - grid) / (count * grid)), dashes, color="0.5")
-        legend.add(f"crude, {count:,} calls", law)
+        legend.add(f"Monte Carlo, {count:,} calls", law)
     # Far in the tail the crude law runs off to values that would flatten the cells.
     ax.set_ylim(cov[shown].min(initial=0.03) / 3, 2 * cov[shown].max(initial=1))
     if (doubtful := shown[status[shown] != "ok"]).size:

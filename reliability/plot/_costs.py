@@ -33,19 +33,27 @@ def costs(
     by: str | None = None,
     **selection: Any,
 ) -> "Axes":
-    """Plot the expected cost of each design, with its interval and the initial cost.
+    """Plot the expected cost of each design, with its 95% interval and the initial cost.
 
-    A star marks the cheapest on each curve. It is hollow unless the costs single it out.
+    A star marks the cheapest design on each curve. The star is hollow if that choice is in doubt.
 
     Parameters
     ----------
-    result
-        From `expected_cost`, or a study with ``[expected_cost]``.
-    over
-        The axis of designs. By default that of the result, or else the longest.
-    by
-        The axis that gets a curve for each label. By default the next one. Any other is shown at
-        its cheapest value if it is an axis of designs, and else at its costliest.
+    result : xarray.DataArray or xarray.Dataset
+        From `betasurf.expected_cost`, or a study with ``[expected_cost]``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    over : str, optional
+        The axis of designs. By default the one that the result names, or else the longest.
+    by : str, optional
+        The axis whose labels each get a curve. By default the next one. Any further axis is shown
+        at its cheapest value if it is an axis of designs, and otherwise at its costliest.
+    **selection
+        Labels to select, as in ``cover=45``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     data = _table(result)
     designs = json.loads(data["expected_cost"].attrs.get("over", "[]"))

@@ -22,11 +22,24 @@ _DEPTH = 1.5
 
 
 def inspection_plan(result: xr.Dataset, /, ax: "Axes | None" = None, **selection: Any) -> "Axes":
-    """Plot β under a plan of `plan_inspections`, with its inspections and β without them.
+    """Plot β over time with the planned inspections, and without them.
 
-    At each inspection the curve rises to the β of the axis' next value. The time from which no
-    inspection can hold the target is shaded. Keywords such as ``cover=45`` choose the cell; by
-    default it is the one with the lowest β without inspections.
+    At each inspection the curve jumps up to the β of the next time on the axis. If a time comes
+    from which no inspection can keep β on target, the plot is shaded from there on.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `betasurf.plan_inspections`, or a study with ``[plan_inspections]``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    **selection
+        Labels that choose the cell, as in ``cover=45``. By default it is the cell with the lowest β
+        without inspections.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     plan = decision_of(result, "plan_inspections")
     if not isinstance(plan, xr.Dataset) or "inspected" not in plan:
@@ -66,7 +79,7 @@ def inspection_plan(result: xr.Dataset, /, ax: "Axes | None" = None, **selection
         span = ax.axvspan(
             times[times < missed].max(initial=times[0]), times[-1], color=COLOURS[1], alpha=0.12
         )
-        scale.legend.add("target cannot be held", span)
+        scale.legend.add("β cannot be kept on target", span)
     scale.finish()
     label = f"reliability index β ({plan.attrs.get('period', 'as judged')})"
     label_axes(ax, show_axis(cell, over), label, [_headline(cell, over), *view.notes])
@@ -96,7 +109,7 @@ def _headline(cell: xr.Dataset, over: str) -> str:
     outcome, count = cell["outcome"].item(), int(cell["inspected"].sum())
     if outcome == "unattainable":
         when = show_cell(cell, {over: cell["missed_from"].item()})
-        return f"No inspection holds the target from {when}"
+        return f"No inspection can keep β on target from {when}"
     if outcome == "held":
         chance = 100 * cell["nothing_found"].min().item()
         return (

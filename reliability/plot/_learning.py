@@ -15,13 +15,28 @@ if TYPE_CHECKING:
 
 
 def learning(result: xr.Dataset, /, ax: "Axes | None" = None) -> "Axes":
-    """Plot β and its 95% interval against the runs of the model, from `active_learning`.
+    """Plot how the estimate of active learning settled as the model was run.
 
-    It shows the least safe of the cells that were followed from the start. The dotted lines are
-    as far from its β as the widest interval of any followed cell reached.
+    The plot shows β and its 95% interval against the number of runs. Active learning follows some
+    cells from the start, and this is the least safe of them. The dotted lines show how far the
+    widest interval among those cells reached, drawn about this cell's β.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `betasurf.active_learning`, or a study with that method.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     if "learning" not in getattr(result, "attrs", {}):
-        raise InputError("This plot needs the result of active_learning, with its attributes.")
+        raise InputError(
+            "This plot needs a result of bs.active_learning, or of a study with that method. "
+            "Give the whole dataset, as its attributes hold the history."
+        )
     history: dict[str, Any] = json.loads(result.attrs["learning"])
     runs, beta, low, high, widest = (
         np.array(history[name], dtype=float) for name in ("runs", "beta", "low", "high", "widest")
@@ -42,12 +57,12 @@ def learning(result: xr.Dataset, /, ax: "Axes | None" = None) -> "Axes":
             for sign in (-1, 1):
                 apart = sign * widest[known].clip(max=2 * reach)
                 ax.plot(runs[known], beta[known] + apart, ":", color="0.25", linewidth=1)
-            legend.explain("widest of any cell", linestyle=":", linewidth=1)
+            legend.explain("widest interval of any cell", linestyle=":", linewidth=1)
         if abs((target := result.attrs.get("target_beta", np.inf)) - middle) < reach:
             ax.axhline(target, **TARGET_STYLE)
             legend.explain(f"target β = {target:.4g}", **TARGET_STYLE)
     else:
-        say_empty(ax, "The surrogate has no limit state within reach.")
+        say_empty(ax, "The surrogate finds no point where g = 0.")
     legend.show(ax)
     notes = [
         f"{dim} = {with_units(show_label(label), result.coords.get(dim, xr.DataArray()))}"

@@ -211,7 +211,7 @@ def _draw_points(ax: "Axes", legend: Legend, section: Section) -> None:
         draw(name, places[:, on], "*", markerfacecolor="gold", **_STAR)
         draw("design point off this section", places[:, ~on], "*", markerfacecolor="none", **_STAR)
     places, safe = section.places, section.g > 0
-    draw("safe samples", places[:, safe], "o", color="0.6", markersize=2, markeredgewidth=0)
+    draw("safe samples", places[:, safe], "o", color="0.72", markersize=2, markeredgewidth=0)
     draw("failed samples", places[:, ~safe], "o", color=COLOURS[1], markersize=2.5)
 
 

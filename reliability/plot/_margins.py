@@ -56,8 +56,10 @@ def margins(
     -------
     matplotlib.axes.Axes
     """
-    if isinstance(ax, Real) and samples is None:  # As in bs.sample(problem, 1000).
-        samples, ax = float(ax), None
+    given: Any = samples
+    if isinstance(ax, Real | xr.Dataset) and given is None:  # As in bs.sample(problem, 1000).
+        given, ax = ax, None
+    data, samples = (given, None) if isinstance(given, xr.Dataset) else (data, given)
     notes: list[str] = []
     if isinstance(data, Problem):
         chosen = one_cell(data, cell, one_mode=False)

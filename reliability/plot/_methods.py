@@ -38,21 +38,34 @@ def methods(
     target_beta: float | None = None,
     **selection: Any,
 ) -> "Axes":
-    """Plot each method's error in β against the reference's β, for every cell not selected away.
+    """Plot each method's error in β against the β of a reference method.
 
-    A point above zero overstates safety. Grey bars are the reference's own 95% interval.
+    Each cell gives one point for each method. A point above zero overstates safety. Grey bars show
+    the reference's own 95% interval.
 
     Parameters
     ----------
-    reference
-        As in `method_errors`.
+    result : xarray.Dataset
+        From `betasurf.compare`, or a study with at least two methods.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    reference : str, optional
+        The method taken as right, as in `betasurf.method_errors`.
+    target_beta : float, optional
+        The target to draw. By default a study's own, if it has one.
+    **selection
+        Labels to select, as in ``cover=45``. By default every cell is drawn.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     view = View(result, selection, target_beta)
     names = [name for name in labels(view.data, "method") if name not in OTHER_QUESTIONS]
     if len(names) < 2:
         raise InputError(
-            "Plotting methods needs a result of bs.compare with two or more methods that answer "
-            "the same question, such as form and monte_carlo."
+            "Plotting methods needs a result of bs.compare with two or more methods that estimate "
+            "the same probability, such as form and monte_carlo."
         )
     reference = reference or leading_method(names)
     check_choice("reference method", reference, names)
@@ -87,7 +100,7 @@ def methods(
         missing.insert(0, f"{lost:,} by {show_method(reference)}")
     notes += [f"no finite β in {each}" for each in missing]
     if truth.beta.size > _MOST_POINTS:
-        notes.append("thinned by rank of error")
+        notes.append(f"{_MOST_POINTS:,} drawn, including the largest errors")
     if not usable.any():
         say_empty(ax, "The reference has no finite β.")
     elif view.target is not None:

@@ -41,26 +41,44 @@ def over_time(
     target_beta: float | None = None,
     **selection: Any,
 ) -> "Axes":
-    """Plot β or p_f along an axis, with 95% bands and the target. An update shows its prior too.
+    """Plot β or p_f along time or another numeric axis, with 95% bands and the target.
 
-    A result of `lifetime` is drawn for the target's period, beside its annual or cumulative β.
+    For a result of `betasurf.update`, a thinner line shows β before the evidence. A result of
+    `betasurf.lifetime` is drawn for the target's reference period, and thinner lines show its
+    annual or cumulative β.
 
     Parameters
     ----------
-    over
-        A numeric axis. By default time, or else the longest.
-    by
-        The dimension that gets a line for each label. By default the first other axis, or else
-        the modes, or else the methods if they all answer one question.
-    quantity
-        ``"beta"`` or ``"pf"``.
+    result : xarray.Dataset
+        The result of any method, of `betasurf.compare` or of a study.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    over : str, optional
+        The numeric axis to follow. By default time, or else the longest.
+    by : str, optional
+        The dimension whose labels each get a line. By default, the first that there is of: another
+        axis, the modes, the methods. Methods are drawn together only if they estimate the same
+        probability.
+    quantity : {"beta", "pf"}
+        Whether to draw β or the probability of failure.
+    target_beta : float, optional
+        The target to draw. By default a study's own, if it has one.
+    **selection
+        Labels to select, as in ``cover=45``, ``mode="shear"`` or ``method="form"``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     view = View(result, selection, target_beta)
     over = over or view.along()
     if over is not None:
         check_choice("axis for over:", over, view.axes)
     if over is None or not is_numeric(view.data[over]):
-        raise InputError("over_time needs an axis of numbers that is not selected. Use catalogue.")
+        raise InputError(
+            "over_time draws along an axis of numbers, and none is left to draw along. Use "
+            "catalogue, or leave that axis out of your selection."
+        )
     by = view.split(by, over, ["mode"] + ["method"] * (view.method not in OTHER_QUESTIONS))
     view.fix_all_but(over, by)
     series = view.series(by)

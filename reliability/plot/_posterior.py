@@ -33,15 +33,26 @@ def posterior(
     variable: str | Sequence[str] | None = None,
     **selection: Any,
 ) -> "Axes":
-    """Plot the inputs' distributions before and after the evidence, from `update` or a study.
+    """Plot the inputs' distributions before and after the evidence.
 
-    By default it is the worst cell. Each curve is scaled to its own peak.
+    Each curve is scaled to its own peak, so compare their positions and widths, and not their
+    heights.
 
     Parameters
     ----------
-    variable
-        One input or a list. By default those that the evidence changed most, up to six. A field is
-        drawn alone, along its points.
+    result : xarray.Dataset
+        From `betasurf.update`, or a study with that method.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    variable : str or list of str, optional
+        The inputs to show. By default those that the evidence changed most, up to six. A random
+        field is drawn alone, along its points.
+    **selection
+        Labels that choose the cell, as in ``time=50``. By default it is the worst cell.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     view = View(result, selection)
     if "update" not in labels(view.data, "method") or "posterior_quantile" not in view.data:

@@ -20,11 +20,22 @@ _MOST_POINTS = 2000
 
 
 def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
-    """Plot the values of a fit and its three best candidates on normal probability paper.
+    """Plot readings and their three best fitted distributions on normal probability paper.
 
-    A normal distribution is a straight line there. The i-th smallest of n values is drawn at the
-    probability (i − ½)/n. Censored readings move the others to their place in the Kaplan–Meier
-    or Turnbull estimate, and their limits are marked at the edge.
+    On this paper a normal distribution is a straight line. The i-th smallest of n values is drawn
+    at the probability (i − ½)/n. If some readings are censored, the exact ones are placed by the
+    Kaplan–Meier or Turnbull estimate, and the censoring limits are marked at the edge.
+
+    Parameters
+    ----------
+    fit : Fit
+        From `betasurf.fit`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     if not isinstance(fit, Fit):
         raise InputError(

@@ -62,7 +62,7 @@ def one_cell(problem: Problem, selection: Mapping[str, Any], *, one_mode: bool) 
         mode = found if by_mode else mode
     axes = xr.Dataset(coords=part._grid.coords)
     place = {dim: axes[dim].values[i] for dim, i in at.items()}
-    notes += [show_cell(axes, {d: x}) + WORST * (part.sizes[d] > 1) for d, x in place.items()]
+    notes += [show_cell(axes, {d: axes[d][at[d]].item()}) + WORST * (part.sizes[d] > 1) for d in at]
     if mode and one_mode:
         notes.append(mode + WORST * by_mode)
     return Cell(part.sel(**place) if place else part, mode, notes)

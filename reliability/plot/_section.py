@@ -54,8 +54,14 @@ class Section:
             self.places, scores, self.g = _samples(self.plane, cell, samples, seed)
             self.discrete = [x for x in self.plane.names if own.marginals[x].family.has_atoms]
             rings = not (self.held or own.system or self.discrete)
-            ends = _ends(self.plane, form, fosm, scores)
-            self.mesh = _mesh(self.plane, own, ends, form, fosm, rings)
+            try:
+                ends = _ends(self.plane, form, fosm, scores, rings)
+                self.mesh = _mesh(self.plane, own, ends, form, fosm, rings)
+            except InputError:
+                # A Conditional need not have a distribution beyond the points already met.
+                met = np.hstack([scores, self.plane.coordinates(np.c_[centre]), [[-2, 2]] * 2])
+                ends = np.array([met.min(axis=1), met.max(axis=1)])
+                self.mesh = _mesh(self.plane, own, ends, form, fosm, rings)
 
 
 def _scalars(problem: Problem) -> list[str]:
@@ -67,8 +73,8 @@ def _scalars(problem: Problem) -> list[str]:
 def _refuse_unfit(problem: Problem, names: Sequence[str | None]) -> None:
     if len(known := _scalars(problem)) < 2:
         raise InputError(
-            "This plot needs two random inputs that are not fields, and the problem has "
-            f"{len(known)}. Use bs.plot.margins."
+            f"This plot needs two random inputs, and the problem has {len(known)}. A field, or an "
+            "input with a std of 0, does not count. Use bs.plot.margins."
         )
     for name in (name for name in names if name is not None and name not in known):
         advice = f"Choose from: {', '.join(known)}." if name in problem.inputs else ""
@@ -151,12 +157,16 @@ def _samples(plane: Plane, cell: Cell, samples: Any, seed: int) -> tuple[Array, 
     return np.array([stored[f"input {name}"] for name in plane.names]), scores, g
 
 
-def _ends(plane: Plane, form: FormPlanes, fosm: FosmPlanes | None, scores: Array) -> Array:
+def _ends(
+    plane: Plane, form: FormPlanes, fosm: FosmPlanes | None, scores: Array, rings: bool
+) -> Array:
     """A view that holds the samples, the design points that matter, and FOSM's line."""
     near = form.points[np.linalg.norm(form.points, axis=1) < np.linalg.norm(plane.centre) + 2]
     points = plane.coordinates(near.T)
-    # A redundant system fails further out than its modes do.
-    least = max(4, abs(form.beta) + 0.5) if abs(form.beta) < _FURTHEST and len(near) > 1 else 4
+    least = 3.0
+    # Room for FORM's ring, or for a redundant system, which fails further out than its modes.
+    if (rings or len(near) > 1) and abs(form.beta) < _FURTHEST:
+        least = max(least, abs(form.beta) + 0.5)
     reach = np.hstack([points - 1.2, points + 1.2, scores * 1.03, [[-least, least]] * 2])
     if fosm:
         wide = _FURTHEST * np.array([[-1, -1], [1, 1]])

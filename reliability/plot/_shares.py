@@ -53,9 +53,25 @@ def design_point_view(result: xr.Dataset, selection: dict[str, Any]) -> tuple[Vi
 
 
 def importance(result: xr.Dataset, /, ax: "Axes | None" = None, **selection: Any) -> "Axes":
-    """Plot the importance factors α² of one cell, from `form`, `sorm` or `sensitivity`.
+    """Plot the importance factors α² of one cell.
 
-    By default it is the worst cell that has a design point.
+    An input's α² is its share of the variance of g, with g linearised at the design point. The
+    bar's colour says whether more of that input is safer or less safe.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `betasurf.form`, `betasurf.sorm` or `betasurf.sensitivity`, or a comparison or study
+        that includes one.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    **selection
+        Labels that choose the cell, as in ``time=50``. By default it is the worst cell that has a
+        design point.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     view, cell = design_point_view(result, selection)
     shares, notes = cell["importance"].values, view.notes
@@ -77,9 +93,24 @@ def importance(result: xr.Dataset, /, ax: "Axes | None" = None, **selection: Any
 
 
 def sobol(result: xr.Dataset, /, ax: "Axes | None" = None, **selection: Any) -> "Axes":
-    """Plot first-order and total Sobol' indices with 95% intervals, from `bs.sobol` or a study.
+    """Plot first-order and total Sobol' indices, with their 95% intervals.
 
-    With modes it shows the system, or without one the first mode.
+    The first-order index is an input's share of the variance of g on its own. The total index adds
+    its interactions with the other inputs.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `betasurf.sobol`, or a study with ``[sobol]``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    **selection
+        The mode, as in ``mode="shear"``. By default the system, or the first mode if there is no
+        system.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     data, notes = studied(result, "sobol", "first_order")
     dims = [str(dim) for dim in data["first_order"].dims if dim != "variable"]
@@ -101,7 +132,7 @@ def sobol(result: xr.Dataset, /, ax: "Axes | None" = None, **selection: Any) -> 
             ax.hlines(rows, data[f"{name}_low"], data[f"{name}_high"], color="black", linewidth=1)
             legend.explain("95% interval", color="black", linewidth=1)
     if data["total_order"].isnull().all():
-        say_empty(ax, "g has no finite variance to share out.")
+        say_empty(ax, "The variance of g is zero or not finite.")
     _finish(ax, legend, data["variable"].values, "Sobol' index: share of the variance of g", notes)
     return ax
 

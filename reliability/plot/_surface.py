@@ -48,8 +48,21 @@ def surface(
 
     Parameters
     ----------
-    x, y
-        The axes, or ``"mode"``. By default time or the longest numeric axis, and the first other.
+    result : xarray.Dataset
+        The result of any method, of `betasurf.compare` or of a study.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    x, y : str, optional
+        The two axes; one may be ``"mode"``. By default `x` is time or the longest numeric axis, and
+        `y` is the first of the others.
+    target_beta : float, optional
+        The target to draw. By default a study's own, if it has one.
+    **selection
+        Labels to select, as in ``cover=45``, ``mode="shear"`` or ``method="form"``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     view = View(result, selection, target_beta)
     options = view.axes + ["mode"] * ("mode" in view.data.dims)
@@ -59,8 +72,8 @@ def surface(
     y = y or next((dim for dim in options if dim != x), None)
     if x is None or y is None or x == y:
         raise InputError(
-            "A surface needs two different axes that are not selected. For one, use over_time "
-            "or catalogue."
+            "A surface needs two different axes, and an axis on which you select a value does not "
+            "count. For one axis, use over_time or catalogue."
         )
     view.fix_all_but(x, y)
     _thin(view, x, _MOST_NAMED_COLUMNS)

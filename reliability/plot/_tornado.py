@@ -24,7 +24,25 @@ def tornado(
     target_beta: float | None = None,
     **selection: Any,
 ) -> "Axes":
-    """Plot β at each input's low and high value, from `bs.sweep` or a study, widest swing first."""
+    """Plot β at each input's low and high value, as a tornado chart.
+
+    The input that changes β most is at the top.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `betasurf.sweep`, or a study with ``[sweep]``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    target_beta : float, optional
+        The target to draw. By default a study's own, if it has one.
+    **selection
+        Labels that choose the cell, as in ``time=50``. By default it is the worst cell.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     swept, notes = studied(result, "sweep", "beta_base")
     if swept is not result:
         swept = swept.assign_attrs(method="form")  # the method of a study's sweep

@@ -136,7 +136,7 @@ def test_every_model_is_compared_by_the_methods_that_apply(folder):
 
 @pytest.mark.slow
 def test_figures_and_tables_come_in_both_forms(folder):
-    for name in ("models", "grid", "at_target"):
+    for name in ("models", "grid", "at_target", "tails", "spaces", "rewritten", "curved"):
         assert (folder / f"{name}.pdf").read_bytes().startswith(b"%PDF")
         assert imread(folder / f"{name}.png").std() > 0.05
     tables = list(folder.glob("*.tex"))

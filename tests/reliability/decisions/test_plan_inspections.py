@@ -232,7 +232,7 @@ def test_a_stored_plan_is_drawn_with_a_tooth_at_each_inspection(surface, tmp_pat
     risers = np.diff(times) == 0
     assert times[1:][risers].tolist() == dates(surface.sel(size=300))
     assert (np.diff(beta)[risers] > 0).all()
-    assert "No inspection holds" in bs.plot.inspection_plan(stored, Figure().subplots()).get_title()
+    assert "No inspection can" in bs.plot.inspection_plan(stored, Figure().subplots()).get_title()
 
 
 def test_an_annual_target_without_renewed_loads_says_what_is_judged():

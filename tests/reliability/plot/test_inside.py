@@ -178,6 +178,13 @@ def test_a_model_of_floats_that_raises_far_out(ax):
     assert "g has no value" in legend(ax)
 
 
+@pytest.mark.slow
+def test_a_conditional_input_that_has_no_distribution_far_out(ax):
+    inputs = {"a": UNIT, "b": bs.Conditional(lambda a: bs.Normal(mean=0, std=1 + a / 5))}
+    bs.plot.limit_state(bs.Problem(lambda a, b: 3 - a - b, inputs), ax=ax, samples=100)
+    assert zero(line(ax, "g = 0").sum(axis=0) - 3)
+
+
 def swept():
     inputs = PAIR | {"loss": bs.axis("loss", [0.1, 0.3, 0.2])}
     return bs.Problem(
