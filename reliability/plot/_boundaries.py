@@ -45,7 +45,9 @@ class FormPlanes:
             [x for x, b in zip(points, betas, strict=True) if np.isfinite(b)]
             or [np.empty((0, space.dimension))]
         )
-        governing = np.flatnonzero(np.isfinite(betas) & (betas == combine(space.system, betas)))
+        governing = np.flatnonzero(
+            np.isfinite(betas) & (betas == combine(space.system, list(betas)))
+        )
         self.governing = int(governing[0]) if len(governing) else 0
         self.centre = points[self.governing][0] if len(governing) else None
         self.alpha = np.nan_to_num(entries[-1]["alpha"][0])

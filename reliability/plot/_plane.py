@@ -9,7 +9,7 @@ from .._inputs.families import Family
 from .._problem.dependence import GaussianDependence
 from .._problem.problem import Problem
 from .._problem.tiling import runs, samples_that_fit
-from .._types import Array, Fields
+from .._types import Array, Fields, Mask
 
 _TABLE = np.linspace(-8, 8, 1601)
 
@@ -40,7 +40,7 @@ class Plane:
         centre = self.centre[:, None]
         return centre + self._columns @ (coordinates - self.coordinates(centre))
 
-    def holds(self, u: Array) -> Array:
+    def holds(self, u: Array) -> Mask:
         """Whether each point lies on the plane."""
         return np.asarray(np.abs(self.points(self.coordinates(u)) - u).max(axis=0) < 0.02)
 

@@ -177,7 +177,8 @@ def _ends(
     if plane.physical:
         return np.array([reach.min(axis=1), reach.max(axis=1)])
     radius = np.hypot(*points).max(initial=0) + 0.3
-    return np.array([[-1, -1], [1, 1]]) * max(abs(reach).max(), radius)
+    most = max(abs(reach).max(), radius)
+    return np.array([[-most, -most], [most, most]])
 
 
 def _nearness(plane: Plane, fosm: FosmPlanes, u: Array) -> Fields:

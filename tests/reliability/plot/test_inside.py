@@ -159,6 +159,15 @@ def test_a_system_joins_its_modes_lines(ax, system, join):
 
 
 @pytest.mark.slow
+def test_a_parallel_system_gets_the_planes_at_its_joint_point(ax):
+    modes = {"one": lambda a, b: 2 - a + b**2 / 5, "two": lambda b: 2 - b}
+    problem = bs.Problem(modes, {"a": UNIT, "b": UNIT}, system="parallel")
+    a, b = line(bs.plot.limit_state(problem, ax=ax, samples=0), "FORM")
+    # The modes meet at (2.8, 2), where the first has the slope 0.8.
+    assert zero(np.maximum(2.8 + 0.8 * (b - 2) - a, 2 - b), 0.04)
+
+
+@pytest.mark.slow
 def test_no_line_is_drawn_for_a_method_without_an_answer(ax):
     problem = bs.Problem(lambda a, b, c: 1 + a**2 + b**2 + c**2, dict.fromkeys("abc", UNIT))
     bs.plot.limit_state(problem, ax=ax, samples=10)
