@@ -76,6 +76,7 @@ def test_every_input_is_there_and_gives_g():
     assert np.corrcoef(np.log(s.t[:2]))[0, 1] == pytest.approx(math.exp(-0.5), abs=0.03)
 
 
+@pytest.mark.slow
 def test_a_selection_is_part_of_the_whole_and_survives_a_file(tmp_path):
     whole = bs.sample(rich(), 20, seed=2)
     cell = {"time": 20, "size": ["large"], "mode": "yield"}
