@@ -22,10 +22,9 @@ from .._status import MEANINGS
 from ..plot._canvas import is_logarithmic
 from ..plot._scale import target_label
 from .quantities import quantities
-from .thinning import has_order, kept_positions, worst_position
+from .thinning import Kept, has_order, kept_positions, worst_position
 
 Arrays = dict[str, xr.DataArray]
-Kept = dict[str, list[int]]
 
 # The sides of the target, as in cells.js.
 _MET, _MISSED, _UNDECIDED = range(3)
@@ -42,7 +41,7 @@ def contents(result: xr.Dataset, judged: xr.Dataset, verdict: Verdict) -> dict[s
         codes["side"] = xr.where(unknown, _UNDECIDED, xr.where(beta < target, _MISSED, _MET))
     as_stored = with_method(result)
     return {
-        "axes": [_axis(judged, dim, positions) for dim, positions in kept.items()],
+        "axes": [_axis(judged, dim, kept) for dim in kept],
         "methods": [_method(judged, as_stored, codes, name, kept) for name in methods],
         "modes": [show_label(mode) for mode in modes],
         "statuses": [{"name": name, "meaning": MEANINGS.get(name, "")} for name in statuses],
@@ -56,14 +55,14 @@ def contents(result: xr.Dataset, judged: xr.Dataset, verdict: Verdict) -> dict[s
         "verdict": {
             "method": methods.index(verdict.method),
             "mode": modes.index(verdict.mode) if verdict.mode in modes else 0,
-            "cell": [kept[d].index(worst_position(judged, verdict, d)) for d in kept],
+            "cell": [kept[d].tolist().index(worst_position(judged, verdict, d)) for d in kept],
         },
     }
 
 
-def _axis(judged: xr.Dataset, dim: str, positions: list[int]) -> dict[str, Any]:
+def _axis(judged: xr.Dataset, dim: str, kept: Kept) -> dict[str, Any]:
     """`at` places the values on the scale in which they are drawn."""
-    axis = judged[dim].isel({dim: positions})
+    axis = judged[dim].isel({dim: kept[dim]})
     kind = "text" if not has_order(judged[dim]) else "log" if is_logarithmic(axis) else "linear"
     at = np.arange(axis.size) if kind == "text" else axis.values.astype(float)
     texts = _texts(axis)

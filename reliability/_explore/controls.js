@@ -1,18 +1,13 @@
 // The reader's choices, and keeping the page in step with them.
 
-const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisDragHandles: false };
-const byId = (id) => document.getElementById(id);
-const [main, tip] = [document.querySelector("main"), byId("tip")];
+const CONFIG = {
+  displayModeBar: false,
+  showTips: false,
+  doubleClick: false,
+  showAxisDragHandles: false,
+};
 
-function element(name, ...children) {
-  const made = document.createElement(name);
-  made.append(...children); // a string becomes text, never markup
-  return made;
-}
-
-function say(id, text) {
-  Object.assign(byId(id), { textContent: text, hidden: !text });
-}
+const main = document.querySelector("main");
 
 /** The axes with several values. At first, time runs across, or else the longest axis of numbers. */
 const swept = axes.map((_, i) => i).filter((i) => sizeOf(i) > 1);
@@ -36,7 +31,7 @@ function change(changes) {
   requestAnimationFrame(async () => {
     isDue = false;
     tip.hidden = true;
-    showSelection();
+    showSelection(currentLayer(), state.quantity, state.cell);
     await Promise.all(figures.map((figure) => figure.draw()));
     main.setAttribute("aria-busy", String(isDue));
   });
@@ -55,7 +50,15 @@ class Figure {
     const size = [this.plot.clientWidth, this.plot.clientHeight];
     const fixed = showCell(state.cell, spanned);
     const slice = state.cell.filter((_, i) => !spanned.includes(i));
-    const key = JSON.stringify([state.method, state.mode, state.quantity, state.zoom, spanned, slice, size]);
+    const key = JSON.stringify([
+      state.method,
+      state.mode,
+      state.quantity,
+      state.zoom,
+      spanned,
+      slice,
+      size,
+    ]);
     if (key === this.key) return this.moveRing();
     const isFirst = !this.key;
     Object.assign(this, { key, drawn: this.build(layer, state, size) });
@@ -88,7 +91,9 @@ class Figure {
   }
 
   listen() {
-    this.plot.on("plotly_hover", ({ points, event }) => showTip(this.drawn.cellOf(points[0]), event));
+    this.plot.on("plotly_hover", ({ points, event }) =>
+      showTip(currentLayer(), state.quantity, this.drawn.cellOf(points[0]), event),
+    );
     this.plot.on("plotly_unhover", () => (tip.hidden = true));
     this.plot.on("plotly_click", ({ points }) => change({ cell: this.drawn.cellOf(points[0]) }));
     this.plot.on("plotly_relayout", (changed) => {
@@ -126,53 +131,6 @@ function select(cell) {
   change({ cell, zoom: isInSight ? state.zoom : null });
 }
 
-function showTip(cell, { clientX, clientY }) {
-  const lines = [showCell(cell), showColumns(cell), ...describe(currentLayer(), state.quantity, cell)];
-  say("tip", lines.filter(Boolean).join("\n"));
-  const { clientWidth, clientHeight } = document.documentElement;
-  const isLow = clientY + tip.offsetHeight + 24 > clientHeight;
-  tip.style.left = `${clamp(clientX + 16, 8, clientWidth - tip.offsetWidth - 8)}px`;
-  tip.style.top = `${isLow ? clientY - tip.offsetHeight - 16 : clientY + 16}px`;
-}
-
-function showSelection() {
-  const [layer, place] = [currentLayer(), showCell(state.cell)];
-  byId("place").replaceChildren(place || "The result", " ", element("small", showColumns(state.cell)));
-  const phrases = describe(layer, state.quantity, state.cell).join("; ");
-  const readout = [element("span", place && `${place}. `), `${showLayer(layer)}: ${phrases}.`];
-  // A screen reader would say it again after any change, also one that leaves the words the same.
-  if (byId("readout").textContent !== readout[0].textContent + readout[1]) {
-    byId("readout").replaceChildren(...readout);
-  }
-  const { covered, period } = layer.method;
-  say("thinned", showThinning(layer));
-  say("caution", covered ? "" : period);
-  const basis = `The verdict rests on: ${showLayer(layers[verdict.method][verdict.mode])}.`;
-  say("period", [layers.flat().length > 1 && basis, covered && period].filter(Boolean).join(" "));
-  showMethods();
-}
-
-/** The table of every method's answer in the selected cell. */
-function showMethods() {
-  const index = indexOf(state.cell);
-  const headings = ["method", "β", "p_f", "status", ...(target ? ["target"] : []), "95% interval of β"];
-  const heading = (scope, text) => Object.assign(element("th", text), { scope });
-  const rows = layers.map((own, i) => {
-    const layer = own[state.mode];
-    const [beta, pf] = [layer.field("beta"), layer.field("pf")];
-    const texts = [showValue(beta, index), showValue(pf, index), statuses[beta.status[index]].name];
-    if (target) texts.push(OUTCOMES[layer.array("side")[index]]);
-    texts.push(showInterval(beta, index) || "–");
-    const name = layer.method.title + (beta.name === "β" ? "" : ` (${beta.name})`);
-    const row = element("tr", heading("row", name), ...texts.map((text) => element("td", text)));
-    if (i === state.method) row.setAttribute("aria-current", "true");
-    return row;
-  });
-  const top = element("tr", ...headings.map((text) => heading("col", text)));
-  byId("cell").querySelector("thead").replaceChildren(top);
-  byId("cell").querySelector("tbody").replaceChildren(...rows);
-}
-
 /** Fill a list with [value, text] pairs. A list that leaves no choice is hidden. */
 function offer(id, choices) {
   byId(id).replaceChildren(...choices.map(([value, text]) => new Option(text, value)));
@@ -180,7 +138,10 @@ function offer(id, choices) {
 }
 
 const offerQuantities = () =>
-  offer("quantity", swept.length ? methods[state.method].quantities.map((x) => [x.key, x.name]) : []);
+  offer(
+    "quantity",
+    swept.length ? methods[state.method].quantities.map((x) => [x.key, x.name]) : [],
+  );
 
 function showControls() {
   for (const id of ["method", "mode", "quantity", "x", "y", "along"]) byId(id).value = state[id];
@@ -209,10 +170,17 @@ function chooseAxis(side, other) {
   change({ [side]: axis, [other]: state[other] === axis ? state[side] : state[other], zoom: null });
 }
 
-offer("method", methods.map(({ title }, i) => [i, title]));
+offer(
+  "method",
+  methods.map(({ title }, i) => [i, title]),
+);
 offer("mode", [...modes.entries()]);
 offerQuantities();
-for (const id of ["x", "y", "along"]) offer(id, swept.map((i) => [i, axes[i].title]));
+for (const id of ["x", "y", "along"])
+  offer(
+    id,
+    swept.map((i) => [i, axes[i].title]),
+  );
 const sliders = swept.map(addSlider);
 
 byId("method").onchange = ({ target: list }) => {

@@ -28,12 +28,13 @@ const uprightRange = (axis) =>
 function surface(layer, { quantity, x, y, cell, zoom }, size) {
   const field = layer.field(quantity);
   const first = indexOf(moved(moved(cell, x, 0), y, 0));
-  const indexAt = (i, j) => first + i * strides[x] + j * strides[y];
+  const [stepX, stepY] = [strides[x], strides[y]];
+  const indexAt = (i, j) => first + i * stepX + j * stepY;
   const ranges = zoom ?? [wholeRange(x), uprightRange(y)];
   const isNarrow = size[0] < 420;
   const pixels = [size[0] - (isNarrow ? 70 : 140), size[1] - (isNarrow ? 95 : 55)];
   const { range, isCut, ...colours } = colouring(layer, field);
-  const marks = new Marks(ranges, pixels);
+  const marked = {};
   const side = layer.array("side");
   const counts = [0, 0, 0];
   // A bound that does not settle the target would take the colour of the wrong side.
@@ -43,13 +44,15 @@ function surface(layer, { quantity, x, y, cell, zoom }, size) {
     axes[x].at.map((across, i) => {
       const index = indexAt(i, j);
       const mark = markOf(field, index);
-      if (mark) marks.add(mark, across, up);
+      if (mark) (marked[mark] ??= []).push([across, up]);
       if (side) counts[side[index]]++;
       return mark === "unknown" || isOpen(index) ? null : clamp(field.drawn(index), ...range);
     }),
   );
   const colorbar = {
-    ...(isNarrow ? { orientation: "h", y: 1, yanchor: "bottom", xpad: 0, ypad: 4 } : { x: 1, ypad: 0 }),
+    ...(isNarrow
+      ? { orientation: "h", y: 1, yanchor: "bottom", xpad: 0, ypad: 4 }
+      : { x: 1, ypad: 0 }),
     ...(field.scale === "probability" ? probabilityTicks(range) : {}),
     thickness: 12,
     outlinewidth: 0,
@@ -60,17 +63,20 @@ function surface(layer, { quantity, x, y, cell, zoom }, size) {
   const [shapes, legend] = [[], []];
   if (target) {
     const path = contour(layer, x, y, indexAt);
-    if (path) shapes.push({ name: "target", type: "path", path, line: { color: "#000", width: 2 } });
+    if (path)
+      shapes.push({ name: "target", type: "path", path, line: { color: "#000", width: 2 } });
     const tally = OUTCOMES.map((word, i) => `${word} in ${showCount(counts[i])}`);
     const here = `${tally.filter((_, i) => counts[i]).join(", ")} of these cells`;
     legend.push({ sign: path && "━", words: `${targetWords(layer)}: ${here}` });
   }
-  legend.push(...marks.legend());
-  if (z.some((row) => row.includes(null))) legend.push({ words: "Grey cells have no value to colour." });
+  const marks = drawMarks(marked, ranges, pixels);
+  legend.push(...marks.legend);
+  if (z.some((row) => row.includes(null)))
+    legend.push({ words: "Grey cells have no value to colour." });
   if (isCut) legend.push({ words: "Values beyond the colour bar take its last colour." });
   const [xaxis, yaxis] = [x, y].map((axis, i) => axisLayout(axis, ranges[i], pixels[i], i === 1));
   return {
-    traces: [...traces, ...marks.traces()],
+    traces: [...traces, ...marks.traces],
     layout: {
       ...frame(size, xaxis, yaxis),
       shapes,
@@ -108,8 +114,9 @@ function curve(layer, { quantity, along, cell }, size) {
   const unsafe = field.scale === "beta" ? -Infinity : Infinity;
   const heights = indices.map((i) => place(Number.isNaN(field.value[i]) ? unsafe : field.drawn(i)));
   const kinds = indices.map((index) => markOf(field, index));
-  const marks = new Marks([span, range], pixels);
-  kinds.forEach((mark, i) => mark && marks.add(mark, at[i], heights[i]));
+  const marked = {};
+  kinds.forEach((mark, i) => mark && (marked[mark] ??= []).push([at[i], heights[i]]));
+  const marks = drawMarks(marked, [span, range], pixels);
 
   const [traces, legend] = [[], []];
   const isBars = kind === "text" && at.length <= MOST_DOTS;
@@ -152,9 +159,9 @@ function curve(layer, { quantity, along, cell }, size) {
   };
   const xaxis = { ...axisLayout(along, span, pixels[0]), fixedrange: true, linecolor: "#8b939b" };
   return {
-    traces: [...traces, ...marks.traces()],
+    traces: [...traces, ...marks.traces],
     layout: { ...frame(size, xaxis, yaxis), hovermode: "x", hoverdistance: -1, dragmode: false },
-    legend: [...legend, ...marks.legend()],
+    legend: [...legend, ...marks.legend],
     cellOf: ({ pointNumber }) => cellAt(indices[pointNumber]),
     cursor: (selected) => [at[selected[along]], heights[selected[along]]],
   };

@@ -2,11 +2,11 @@
 
 const MARKS = {
   notOk: { symbol: "circle", sign: "○", words: "status not ok" },
-  unknown: { symbol: "x", sign: "✕", words: "no answer" },
+  unknown: { symbol: "x-thin", sign: "✕", words: "no answer" },
   higher: { symbol: "triangle-up", sign: "△", words: "a bound: the value is higher" },
   lower: { symbol: "triangle-down", sign: "▽", words: "a bound: the value is lower" },
 };
-const MARK_PIXELS = 16;
+const MOST_MARKS = 700;
 
 function markOf(field, index) {
   const value = field.value[index];
@@ -16,45 +16,36 @@ function markOf(field, index) {
   return field.status[index] ? "notOk" : undefined;
 }
 
-/** The marks of one figure. Those of a kind that would cover each other are drawn once. */
-class Marks {
-  #places = new Map();
-  #isShared = false;
+/** The first of the places in each square of so many pixels. */
+function onePerSquare(places, ranges, pixels, square) {
+  const along = (place, i) => {
+    const [start, end] = ranges[i];
+    return Math.floor((clamp((place[i] - start) / (end - start), -0.1, 1.1) * pixels[i]) / square);
+  };
+  const seen = new Set();
+  return places.filter((place) => {
+    const key = along(place, 0) * 1e4 + along(place, 1);
+    return !seen.has(key) && seen.add(key);
+  });
+}
 
-  constructor(ranges, pixels) {
-    this.ranges = ranges;
-    this.patches = pixels.map((length) => length / MARK_PIXELS);
+/** Traces and legend for a figure's marks, whose places are listed by kind. */
+function drawMarks(marked, ranges, pixels) {
+  const [traces, legend] = [[], []];
+  let isShared = false;
+  for (const [kind, places] of Object.entries(marked)) {
+    const { symbol, sign, words } = MARKS[kind];
+    // Marks that would cover each other are drawn once. Very many would hide the colours.
+    let kept = onePerSquare(places, ranges, pixels, 6);
+    if (kept.length > MOST_MARKS) kept = onePerSquare(kept, ranges, pixels, 18);
+    isShared ||= kept.length < places.length;
+    const [x, y] = [0, 1].map((i) => kept.map((place) => place[i]));
+    const marker = { symbol, size: 8, color: "#fff", line: { color: "#000", width: 1.2 } };
+    traces.push({ name: kind, x, y, mode: "markers", marker, hoverinfo: "skip" });
+    legend.push({ sign, words: `${words} (${showCount(places.length)})` });
   }
-
-  add(kind, x, y) {
-    const [across, up] = [this.#patch(0, x), this.#patch(1, y)];
-    if (!this.#places.has(kind)) this.#places.set(kind, new Map());
-    const places = this.#places.get(kind);
-    if (!places.has(across * 1e4 + up)) places.set(across * 1e4 + up, [x, y]);
-    else this.#isShared = true;
-  }
-
-  #patch(side, value) {
-    const [start, end] = this.ranges[side];
-    const count = this.patches[side];
-    return Math.floor(clamp(((value - start) / (end - start)) * count, -1, count + 1));
-  }
-
-  traces() {
-    return [...this.#places].map(([kind, places]) => ({
-      name: kind,
-      x: [...places.values()].map(([x]) => x),
-      y: [...places.values()].map(([, y]) => y),
-      mode: "markers",
-      marker: { symbol: MARKS[kind].symbol, size: 8, color: "#fff", line: { color: "#000", width: 1 } },
-      hoverinfo: "skip",
-    }));
-  }
-
-  legend() {
-    const shared = this.#isShared ? [{ words: "Close cells share a mark." }] : [];
-    return [...[...this.#places.keys()].map((kind) => MARKS[kind]), ...shared];
-  }
+  if (isShared) legend.push({ words: "Close cells share a mark." });
+  return { traces, legend };
 }
 
 /** Whether a cell has no answer, or only a bound that does not say on which side it lies. */
@@ -111,7 +102,10 @@ function band(field, axis, indices, place, asBars) {
   const outline = { x: [], y: [] };
   let run = [];
   const close = () => {
-    for (const [end, positions] of [[field.low, run], [field.high, [...run].reverse()]]) {
+    for (const [end, positions] of [
+      [field.low, run],
+      [field.high, [...run].reverse()],
+    ]) {
       for (const i of positions) {
         outline.x.push(axes[axis].at[i]);
         outline.y.push(place(end[indices[i]]));

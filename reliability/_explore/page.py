@@ -9,12 +9,13 @@ import xarray as xr
 
 from .._errors import InputError
 from .._judging.decisions.summary import with_decisions
-from .._judging.verdict import as_judged, verdict
+from .._judging.verdict import as_judged, cells_sentence, verdict
+from .._judging.wording import show_cell
 from .._results.access import require_result, stored
 from .contents import contents
 
 # They share one scope, and each uses only those before it.
-_SCRIPTS = ("cells", "wording", "scales", "overlays", "figures", "controls")
+_SCRIPTS = ("cells", "wording", "scales", "overlays", "figures", "panels", "controls")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 
 
@@ -27,6 +28,7 @@ def render_explorer(result: xr.Dataset) -> str:
         raise InputError("This is the result of a decision. Draw it with bs.plot.")
     judged = as_judged(result)
     found = with_decisions(verdict(judged), judged)
+    fixed = {str(name): x.item() for name, x in judged.coords.items() if not x.ndim}
     folder = resources.files(__package__)
     environment = jinja2.Environment(
         autoescape=True,
@@ -38,6 +40,8 @@ def render_explorer(result: xr.Dataset) -> str:
     return environment.from_string((folder / "page.jinja").read_text("utf-8")).render(
         title=result.attrs.get("title", "Reliability explorer"),
         verdict=found,
+        selection=show_cell(judged, fixed),
+        cells=cells_sentence(judged),
         warnings=stored(result, "warnings", []),
         contents=contents(result, judged, found),
         style=(folder / "page.css").read_text("utf-8"),

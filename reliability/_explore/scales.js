@@ -1,7 +1,15 @@
 // From positions and values to ranges, ticks and colours.
 
 // Red is less safe than the target and blue safer, as in bs.plot.surface (ColorBrewer's RdBu).
-const UNSAFE_TO_SAFE = ["#b2182b", "#d6604d", "#f4a582", "#f7f7f7", "#92c5de", "#4393c3", "#2166ac"];
+const UNSAFE_TO_SAFE = [
+  "#b2182b",
+  "#d6604d",
+  "#f4a582",
+  "#f7f7f7",
+  "#92c5de",
+  "#4393c3",
+  "#2166ac",
+];
 // One far value must not take the whole range of colours.
 const COLOUR_REACH = { beta: 5, probability: 10 };
 const FARTHEST = { beta: [-1e12, 1e12], probability: [SMALLEST_PF, 0], number: [-1e12, 1e12] };

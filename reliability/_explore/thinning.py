@@ -4,9 +4,12 @@ from math import prod
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from .._judging.verdict import Verdict, is_numeric, judged_part
 from .._results.access import grid_dims
+
+Kept = dict[str, NDArray[np.intp]]
 
 MOST_CELLS = 250_000
 # Cells times methods times modes. It bounds the file's size.
@@ -22,7 +25,7 @@ def worst_position(judged: xr.Dataset, verdict: Verdict, dim: str) -> int:
     return int(judged[dim].values.tolist().index(verdict.cell[dim]))
 
 
-def kept_positions(judged: xr.Dataset, verdict: Verdict) -> dict[str, list[int]]:
+def kept_positions(judged: xr.Dataset, verdict: Verdict) -> Kept:
     """The positions to show along each axis, numbers rising. They include the worst cell.
 
     A shortened axis of numbers keeps evenly spaced positions, and one of names its lowest β.
@@ -41,7 +44,7 @@ def kept_positions(judged: xr.Dataset, verdict: Verdict) -> dict[str, list[int]]
                 lowest = beta.min([other for other in beta.dims if other != dim])
                 wanted = np.argsort(lowest.values, kind="stable")[: count - 1]
             order = order[np.isin(order, np.append(wanted, worst_position(judged, verdict, dim)))]
-        kept[dim] = order.tolist()
+        kept[dim] = order
     return kept
 
 

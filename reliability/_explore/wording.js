@@ -36,7 +36,8 @@ function showValue(field, index) {
 }
 
 function showInterval(field, index) {
-  if (!field.low || Number.isNaN(field.low[index]) || !Number.isFinite(field.value[index])) return "";
+  if (!field.low || Number.isNaN(field.low[index]) || !Number.isFinite(field.value[index]))
+    return "";
   return [field.low, field.high].map((end) => showNumber(end[index], field.scale)).join(" to ");
 }
 
@@ -86,7 +87,8 @@ function showThinning({ method, mode }) {
   if (!short.length) return "";
   const all = axes.reduce((count, axis) => count * axis.fullSize, 1);
   const kept = short.map(
-    (axis) => `${showCount(axis.at.length)} of the ${showCount(axis.fullSize)} values of ${axis.name}`,
+    (axis) =>
+      `${showCount(axis.at.length)} of the ${showCount(axis.fullSize)} values of ${axis.name}`,
   );
   const missed = target ? `; missing the target: ${showCount(method.missedLeftOut[mode])}` : "";
   return (

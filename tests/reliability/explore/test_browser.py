@@ -214,6 +214,17 @@ def test_an_annual_target_is_drawn_on_the_annual_beta(explore):
     assert explorer.trace("curve", "target", "y").size == 0
 
 
+def test_a_beta_for_too_short_a_period_is_not_shown_as_safe(explore):
+    # The load is the maximum of one year, and the target is for fifty.
+    stated = {"load_periods": '{"wind": [1, 1, 1]}', "target_years": 50}
+    beta = along("size", [3, 5, 6]) + along("extra", [0.0, 0.1])
+    explorer = explore(result_with(beta).assign_attrs(stated))
+    assert "wind" in explorer.page.inner_text("#caution")
+    assert "missed in 2, undecided in 4 of these cells" in explorer.text("#surface .legend")
+    assert explorer.plot("surface", "plot.data[0].colorscale") == "Viridis"
+    assert contour(explorer).size
+
+
 def test_without_axes_there_is_just_the_result(explore):
     explorer = explore(result_with(along("size", [4.0])).drop_attrs().assign_attrs(method="form"))
     assert explorer.text("#readout") == "size = 4. FORM: β = 4.000; p_f = 3.17e-05; status: ok."

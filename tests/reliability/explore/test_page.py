@@ -87,6 +87,12 @@ def test_close_values_and_dates_keep_labels_that_tell_them_apart():
     ]
 
 
+def test_a_part_of_a_result_says_which():
+    whole = result_with(along("size", [3, 4]) + along("time", [0, 1]))
+    assert "part of a result with size = 4." in render_explorer(whole.sel(size=4))
+    assert "part of a result" not in render_explorer(whole)
+
+
 def test_unprintable_text_can_be_written():
     result = result_with(xr.DataArray([4.0, 5.0], {"member": ["a\ud800", "b"]}))
     assert b"\0" not in render_explorer(result.assign_attrs(title="\0\ud800")).encode()
