@@ -36,7 +36,8 @@ def follow(name, expected_warning=None):
         if outcome.stated:
             matches = doctest.OutputChecker().check_output(outcome.stated, outcome.printed, flags)
             assert matches, f"The page says:\n{outcome.stated}\nIt prints:\n{outcome.printed}"
-        for warning in re.findall(r"(?:Betasurf|\b)Warning: .*", outcome.printed):
+        # A library's notice of a coming change is no fault of the tutorial.
+        for warning in re.findall(r"(?<!Deprecation)(?<!Future)Warning: .*", outcome.printed):
             assert expected_warning and expected_warning in warning
     return names, " ".join(page.read_text("utf-8").split())
 
