@@ -36,3 +36,5 @@ html_static_path = ["static"]
 html_css_files = ["manual.css"]
 html_show_copyright = html_show_sphinx = html_copy_source = False
 html_theme_options = {"top_of_page_buttons": []}
+# The excerpts under search results need a web server.
+html_show_search_summary = False

@@ -181,7 +181,7 @@ def fit(
 
     Returns
     -------
-    Fit
+    betasurf.Fit
         The ranking. Its `best` is a distribution, ready to be an input.
 
     Notes

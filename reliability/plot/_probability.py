@@ -28,7 +28,7 @@ def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
 
     Parameters
     ----------
-    fit : Fit
+    fit : betasurf.Fit
         From `betasurf.fit`.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
