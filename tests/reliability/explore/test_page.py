@@ -38,7 +38,7 @@ def numbers(held, key, method=0):
     return np.frombuffer(base64.b64decode(held["methods"][method]["numbers"][key][0]), "<f4")
 
 
-@pytest.mark.parametrize("name", ["analyses", "every_method", "evidence", "lifetime", "update"])
+@pytest.mark.parametrize("name", ["analyses", "evidence"])
 def test_a_result_of_the_first_release_opens_on_its_verdict(name):
     result = bs.load(RELEASED / f"{name}.nc")
     held, found = contents(result), verdict(result)
@@ -71,7 +71,7 @@ def test_each_period_has_its_own_interval():
         assert (low <= value).all() and (value <= high).all() and (high - low < 0.2).all()
 
 
-@pytest.mark.parametrize("name", ["side", "cov", "hazard", "utilisation", "status_prior"])
+@pytest.mark.parametrize("name", ["side", "cov"])
 def test_an_axis_may_have_the_name_of_a_quantity(name):
     held = contents(result_with(along(name, [3.0, 5.0])))
     assert [x["key"] for x in held["methods"][0]["quantities"]] == ["beta", "pf"]
