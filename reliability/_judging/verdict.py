@@ -108,7 +108,10 @@ def worst_place(beta: xr.DataArray, method: str) -> dict[str, Any]:
         values = np.nan_to_num(layer.values, nan=2 * _HUGE, posinf=_HUGE, neginf=-_HUGE)
         tied &= values == np.where(tied, values, np.inf).min()
     index = np.unravel_index(tied.argmax(), tied.shape)
-    return {str(dim): beta[dim][i].item() for dim, i in zip(layers[0].dims, index, strict=True)}
+    place = zip(layers[0].dims, index, strict=True)
+    return {
+        str(dim): labels(beta[dim][i], dim)[0] if dim in beta.coords else int(i) for dim, i in place
+    }
 
 
 def design_choices(judged: xr.Dataset) -> tuple[xr.Dataset, str] | None:

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._errors import InputError, check_choice
@@ -22,7 +23,11 @@ def require_result(result: Any, *names: str) -> None:
 
 def labels(result: xr.Dataset | xr.DataArray, dim: Hashable) -> list[Any]:
     """A dimension's labels as Python values, also when one has been selected."""
-    return np.atleast_1d(result[dim].values).tolist() if dim in result.coords else []
+    if dim not in result.coords:
+        return []
+    values = np.atleast_1d(result[dim].values)
+    # NumPy would give dates and durations in nanoseconds as plain integers.
+    return list(pd.Index(values)) if values.dtype.kind in "mM" else values.tolist()
 
 
 def grid_dims(result: xr.Dataset) -> list[str]:

@@ -5,10 +5,10 @@ from typing import Any
 
 import xarray as xr
 
-from .._judging.decisions.summary import with_decisions
+from .._judging.decisions.summary import judge_study
 from .._judging.targets import target_of
-from .._judging.verdict import Verdict, as_judged, cells_sentence, verdict
-from .._results.access import require_result, stored
+from .._judging.verdict import Verdict, cells_sentence
+from .._results.access import stored
 from .._status import MEANINGS
 from .inputs import inputs_sheet
 from .sheet import INDEX, PROBABILITY, Sheet
@@ -24,10 +24,8 @@ _FORMATS = {_WORST_BETA: INDEX, _WORST_PF: PROBABILITY}
 
 def render_workbook(result: xr.Dataset) -> bytes:
     """The workbook needs nothing but the dataset, so a stored result gives the same one."""
-    require_result(result, "pf", "status")
-    judged = as_judged(result)
-    found = with_decisions(verdict(judged), judged)
-    tables, notes = tables_of(result, found)
+    judged, found = judge_study(result)
+    tables, notes = tables_of(result, judged, found)
     cut = [("Rows left out", text) for table in tables if (text := table.left_out())]
     rows = [
         *_verdict_rows(judged, found),

@@ -11,7 +11,7 @@ import xarray as xr
 from .._judging.decisions.parts import parts_of
 from .._judging.decisions.summary import TITLES
 from .._judging.targets import judge, target_of
-from .._judging.verdict import Verdict, as_judged, with_method
+from .._judging.verdict import Verdict, with_method
 from .._results.access import labels, stored
 from .tables import Table
 
@@ -33,9 +33,10 @@ _AT_THE_WORST_CELL = {
 }
 
 
-def tables_of(result: xr.Dataset, verdict: Verdict) -> tuple[list[Table], list[str]]:
+def tables_of(
+    result: xr.Dataset, judged: xr.Dataset, verdict: Verdict
+) -> tuple[list[Table], list[str]]:
     """The tables, and sentences on what of the result is in none of them."""
-    judged = as_judged(result)
     decided = {
         x for record in stored(result, "decisions", {}).values() for x in record.get("names", ())
     }

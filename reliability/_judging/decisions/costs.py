@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..._results.access import labels
 from ..tables import TextTable
 from ..targets import judge, target_of
 from ..verdict import judged_part
@@ -103,9 +104,10 @@ def _choices(chosen: xr.DataArray) -> str:
 
 def _against_target(costs: xr.Dataset, result: xr.Dataset) -> str:
     """The economic optimum need not be safe enough."""
-    if (target := target_of(result)) is None:
+    method = costs["expected_cost"].attrs["method"]
+    if (target := target_of(result)) is None or method not in labels(result, "method"):
         return ""
-    beta, unknown = judge(judged_part(result, costs["expected_cost"].attrs["method"]), target)
+    beta, unknown = judge(judged_part(result, method), target)
     inner = [dim for dim in beta.dims if dim not in costs["expected_cost"].dims]
     missed = ((beta < target) & ~unknown).any(inner)
     open_ = unknown.any(inner) & ~missed

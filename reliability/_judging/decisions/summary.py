@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import xarray as xr
 
-from ..._results.access import labels
+from ..._errors import InputError
+from ..._results.access import labels, require_result
 from ..tables import TextTable
-from ..verdict import Fact, Verdict, as_judged
+from ..verdict import Fact, Verdict, as_judged, verdict
 from . import costs, factors, optimum, plan
 from .parts import Part, parts_of
 from .phrases import sentences, show_design
@@ -17,12 +18,25 @@ TITLES = {
     "calibrate": "Calibrated factors",
     "expected_cost": "Expected cost",
 }
+_OF_A_DECISION = {"optimum", "beta_uninspected"}
 _WORDING = {
     "plan_inspections": plan,
     "optimize": optimum,
     "calibrate": factors,
     "expected_cost": costs,
 }
+
+
+def judge_study(result: xr.Dataset) -> tuple[xr.Dataset, Verdict]:
+    """The result as it is judged, and its whole verdict, as the output files give them."""
+    require_result(result, "pf", "status")
+    if not _OF_A_DECISION.isdisjoint(result.data_vars):
+        raise InputError(
+            "This result is from a decision such as bs.optimize, and has no report of its own. "
+            "Draw it with bs.plot, or ask for the decision in a study file, whose report shows it."
+        )
+    judged = as_judged(result)
+    return judged, with_decisions(verdict(judged), judged)
 
 
 def with_decisions(verdict: Verdict, result: xr.Dataset) -> Verdict:

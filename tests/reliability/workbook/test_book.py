@@ -159,3 +159,11 @@ def test_every_row_of_a_stored_result_is_the_datasets(name):
         cell = result.sel({dim: row[dim] for dim in result["beta"].dims})
         assert row["status"] == cell["status"]
         assert row["pf"] == pytest.approx(cell["pf"].item(), rel=0, abs=0, nan_ok=True)
+
+
+def test_an_axis_of_dates():
+    dates = pd.date_range("2020", periods=3, freq="YS", name="survey", unit="ns")
+    inputs = {"x": bs.Normal(mean=pd.Series([5.0, 3, 4], dates).to_xarray(), std=1)}
+    book = opened(bs.form(bs.Problem(lambda x: x, inputs)))
+    assert "survey = 2021-01-01" in verdict(book)["Worst cell"]
+    assert frame(book, "Results")["survey"].str[:4].tolist() == ["2020", "2021", "2022"]
