@@ -58,3 +58,23 @@ def test_one_variable_is_written_as_a_table(result):
     bs.write_table(result.beta.sel(h=3), "one.csv")
     assert pd.read_csv("all.csv").round(4).to_dict("list") == {"h": [2, 3], "beta": [2, 3]}
     assert pd.read_csv("one.csv").round(4).to_dict("list") == {"h": [3], "beta": [3]}
+
+
+def _ageing():
+    inputs = {"x": bs.Normal(mean=0, std=1), "time": bs.axis("time", [20, 40], units="year")}
+    return bs.Problem(bs.formula("3 - 0.001 * time - x"), inputs)
+
+
+@pytest.mark.parametrize(
+    "evidence",
+    [bs.ProofLoad({"time": 2024}), bs.Survival(2024, renewed={"x": 1000})],
+)
+def test_a_calendar_year_for_the_age_of_evidence(evidence):
+    with pytest.warns(bs.BetasurfWarning) as caught:
+        bs.update(_ageing(), evidence, samples=2000, seed=1)
+    assert any("If 2024 is a calendar year" in str(each.message) for each in caught)
+
+
+def test_a_reference_period_given_to_a_plot():
+    with pytest.raises(bs.InputError, match="takes the reference period from a target"):
+        bs.plot.over_time(bs.fosm(_ageing()), target_beta=3.7, years=1)

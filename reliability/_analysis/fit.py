@@ -211,6 +211,8 @@ def fit(
         if applies and (barred := [name for name in names if name not in allowed]):
             notes.append(f"Left out, as {reason}: {', '.join(barred)}.")
             names = [name for name in names if name in allowed]
+            if allowed is _ANY_SIGN and data.with_limits().max() < 0:
+                notes[-1] += " All are below zero, so you can try those on the values times −1."
     ranking, steps = [], empirical_steps(data)
     for name in names:
         if fitted := _fitted(name, data, steps, predictive):

@@ -16,7 +16,7 @@ from .cells import Cell, Row, as_text, quoted
 from .censored import CensoredReadings
 from .column import Column
 from .marks import Marks, is_reading, split_limit, suspects, without_footnote
-from .selection import Columns, check_grid, open_columns
+from .selection import Columns, check_grid, odd_column, open_columns
 from .table import Table
 
 _NAME_PART = re.compile(r"[^\W_]+")
@@ -150,6 +150,13 @@ def read_survey(
         raise InputError(f"{source} has no readings.")
     sides = np.concatenate([part.sides for part in parts])
     _check_marks(table, parts, values[sides == 0])
+    if column is not None and (odd := odd_column(dict(enumerate(x.values for x in parts)))):
+        warnings.warn(
+            f"{table.source}: column {quoted(names[odd[0]])} {odd[1]}, but was pooled with the "
+            "others. If it holds no readings, take it out of the option column.",
+            BetasurfWarning,
+            stacklevel=3,
+        )
     if table.header is None:
         if options.get("header_row") is None or column is None:
             read = {part.column.index: (part.column.rows, part.values) for part in parts}

@@ -96,6 +96,13 @@ def _indices(table: Table, column: str | int, by_number: bool) -> list[int]:
         if by_number or all(map(table.has, ends)):
             first, last = sorted(map(one, ends))
             return list(range(first, last + 1))
+    if isinstance(column, str) and not table.has(column):
+        parts = [part.strip() for part in re.split(r"[,;-]|\.\.", column)]
+        if len(parts) > 1 and all(part and table.has(part) for part in parts):
+            raise InputError(
+                f"{table.source} has no column '{column}'. To pool columns, give a range such as "
+                f'"{parts[0]}:{parts[-1]}", or a list (on the command line, repeat --column).'
+            )
     return [one(column)]
 
 
@@ -149,6 +156,23 @@ def _is_apart(own: Array, others: Array) -> bool:
     return bool(gap > 0 and large > 3 * small)
 
 
+def odd_column(read: Mapping[int, Array]) -> tuple[int, str] | None:
+    """The first of several columns that seems not to hold the others' quantity, and why."""
+    columns = {index: values for index, values in read.items() if values.size}
+    if len(columns) < 2 or all(map(_is_counter, columns.values())):
+        return None
+    for index, own in columns.items():
+        apart = [
+            _is_apart(own, x)
+            for i, x in columns.items()
+            if i != index and min(own.size, x.size) > 2
+        ]
+        if _is_counter(own) or 2 * sum(apart) > len(apart):
+            start = f"({own[0]:g}, {own[1]:g}, {own[2]:g}, …)"
+            return index, f"{start} looks like a position, a date or another quantity"
+    return None
+
+
 def check_grid(
     table: Table, read: Mapping[int, tuple[list[Row], Array]], *, pooled: bool, guessed: bool
 ) -> None:
@@ -157,21 +181,13 @@ def check_grid(
     `pooled` says that no column was asked for, and `guessed` that nothing said there is no header.
     """
     columns = {index: values for index, (_, values) in read.items() if values.size}
-    counters = [index for index, values in columns.items() if _is_counter(values)]
-    is_regular = len(counters) == len(columns)
-    for index, own in columns.items() if pooled and len(columns) > 1 else ():
-        apart = [
-            _is_apart(own, x)
-            for i, x in columns.items()
-            if i != index and min(own.size, x.size) > 2
-        ]
-        if not is_regular and (index in counters or (apart and 2 * sum(apart) > len(apart))):
-            raise InputError(
-                f"{table.source} has no header, and from row {table.body[0].number} on its column "
-                f"{index + 1} ({own[0]:g}, {own[1]:g}, {own[2]:g}, …) looks like a position, a "
-                "date or another quantity. Set the option column to the number of the "
-                f'column of readings, or to a list or a range such as "2:{_width(table)}".'
-            )
+    is_regular = all(map(_is_counter, columns.values()))
+    if pooled and (odd := odd_column(columns)):
+        raise InputError(
+            f"{table.source} has no header, and from row {table.body[0].number} on its column "
+            f"{odd[0] + 1} {odd[1]}. Set the option column to the number of the "
+            f'column of readings, or to a list or a range such as "2:{_width(table)}".'
+        )
     first = table.body[0]
     top = np.array(
         [values[0] for rows, values in read.values() if rows and rows[0].number == first.number]

@@ -150,11 +150,13 @@ def verdict(result: xr.Dataset) -> Verdict:
         facts = [("Worst mode" + " and cell" * bool(cell), _worst_text(entries, method))]
     if system:
         modes = result["beta"].sel(cell | {"method": method}).drop_sel(mode="system")
-        facts += _governing(modes, result.attrs.get("system", "series"), bool(cell))
+        facts += _governing(modes, result.attrs.get("system", "series"), show_cell(result, cell))
     facts += _life_facts(judged) + _design_facts(judged) + _cautions(judged, target)
     outcome, headline = _headline(judged, target, by_method(method).replace("by", "according to"))
     if target is not None and is_approximation(method):
         headline += ' This is an approximation. To check it by sampling, add the method "estimate".'
+    if (judged["status"] == "evidence_conflict").any():
+        headline += " Do not rely on this yet: the evidence conflicts with the inputs."
     mode = "system" if system else place.get("mode")
     return Verdict(outcome, headline, method, mode, cell, facts, judged_period)
 
@@ -232,7 +234,7 @@ def _worst_text(entries: xr.Dataset, method: str) -> str:
     return text if status == "ok" else f"{text}; its status is {show_status(status)}"
 
 
-def _governing(modes: xr.DataArray, system: str, has_cells: bool) -> list[Fact]:
+def _governing(modes: xr.DataArray, system: str, cell: str) -> list[Fact]:
     """The strongest mode of a parallel system, or else the weakest."""
     ranked = (-modes if system == "parallel" else modes).fillna(np.inf)
     if ranked.min() == np.inf:
@@ -241,7 +243,9 @@ def _governing(modes: xr.DataArray, system: str, has_cells: bool) -> list[Fact]:
     names = ", ".join(labels(first, "mode")[:_MOST_NAMED]) + ", …" * (first.size > _MOST_NAMED)
     # Where it takes several modes to fail, the weakest need not decide anything.
     title = "Governing mode" if system in ("series", "parallel") else "Weakest mode"
-    where = " in that cell" * has_cells
+    if first[0] == -np.inf:  # Cells may tie here, and the worst cell's line then names none.
+        return [(title, f"{names}, with p_f = 1" + f" at {cell}" * bool(cell))]
+    where = " in that cell" * bool(cell)
     return [(title, f"{names}, with β = {show_beta(first[0].item())}{where}")]
 
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -136,6 +137,8 @@ class BoundEvidence:
             refuse_units(f"'{name}' in the evidence", value)
             check_choice("axis or input in the evidence:", name, [*problem.sizes, *problem.inputs])
         axes = [name for name, value in item.at.items() if self._means_axis(name, value)]
+        for axis in axes:
+            self._doubt_calendar_year(item, axis, item.at[axis])
         known = {name: _number(name, x) for name, x in item.at.items() if name not in axes}
         placed = _Placed(item, Observed(with_given_inputs(space, known), known), {})
         refuse_unclear_setting(problem, placed.taken, known)
@@ -177,6 +180,18 @@ class BoundEvidence:
         units = self._problem._grid.coords[axis].attrs.get("units")
         return is_time(axis, units) or bool(self.renewal and axis == self.renewal.over)
 
+    def _doubt_calendar_year(self, item: Evidence, axis: str, time: Any) -> None:
+        """Little damage after 2,000 years would pass for proof that the member hardly ages."""
+        ages = self._problem._grid.coords[axis].values
+        is_dated = self._is_time(axis) and isinstance(time, Real) and ages.dtype.kind in "fiu"
+        if is_dated and max(1800, 2 * ages.max()) < time < 2200:
+            warnings.warn(
+                f"The evidence ({item}) lies far beyond the axis '{axis}', which ends at "
+                f"{ages.max():g}. If {time:g} is a calendar year, give the age at that date.",
+                BetasurfWarning,
+                stacklevel=5,
+            )
+
     def _refuse_unset_load(self, placed: _Placed, axes: list[str]) -> None:
         """Choosing the cell of a load's distribution does not apply that load."""
         problem = self._problem
@@ -190,6 +205,7 @@ class BoundEvidence:
 
     def _survived_history(self, item: Survival) -> _Placed:
         assert self.renewal
+        self._doubt_calendar_year(item, item.over, item.age)
         times = self._survived_times = survived_times(self.renewal, item.age)
         if self.renewal.durations:
             axis = self._problem._grid.coords[item.over].values.astype(float)

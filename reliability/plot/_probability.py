@@ -63,6 +63,8 @@ def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
             x = x[:: x.size // _MOST_POINTS + 1]
             edge = np.full(x.size, sign * (reach - _BEYOND_DATA / 4))
             ax.plot(x, edge, marker, color="black", label=f"{limits.size} {side} a limit")
+    low, high = ax.dataLim.intervalx
+    widest = (low - (high - low) / 2, high + (high - low) / 2)
     u = np.linspace(-reach, reach, 201)
     for candidate, (colour, dashes) in zip(fit.ranking, _STYLES, strict=False):
         behind = candidate.bic - fit.ranking[0].bic
@@ -74,6 +76,8 @@ def probability(fit: Fit, ax: "Axes | None" = None) -> "Axes":
     ticks = [*ticks, 0.5, *(1 - p for p in reversed(ticks))]
     ax.set_yticks(special.ndtri(ticks), [np.format_float_positional(p, 7) for p in ticks])
     ax.set_ylim(-reach, reach)
+    # A poor candidate's tail must not squeeze the readings into a corner.
+    ax.set_xlim(*np.clip(ax.get_xlim(), *widest))
     # The setting outlasts the text, so a column's name put here later is not read as mathtext.
     ax.set_xlabel("value", parse_math=False)
     ax.set_ylabel("probability of a lower value")

@@ -75,7 +75,14 @@ class View:
         fixed = {str(name): x.item() for name, x in data.coords.items() if not x.ndim}
         self.listed = [dim for dim, wanted in selection.items() if _is_list(wanted)]
         for dim, wanted in selection.items():
-            check_choice("axis to select:", dim, [*map(str, data["beta"].dims), *fixed])
+            known = [*map(str, data["beta"].dims), *fixed]
+            if dim == "years" and dim not in known:
+                raise InputError(
+                    "A plot has no option years. It takes the reference period from a target of "
+                    "bs.target_beta(...), or from a study's target. With a plain number, over_time "
+                    "draws the annual β as a thinner line, which you can read against the target."
+                )
+            check_choice("axis to select:", dim, known)
             found = positions(data, dim, wanted)
             if dim == "method" or (dim in self.listed and dim not in fixed):
                 data = data.isel({dim: found})

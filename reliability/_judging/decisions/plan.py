@@ -9,7 +9,7 @@ from ..tables import TextTable
 from ..wording import MARK, show_cell, show_label, with_units
 from .phrases import cell_table, counted, listed, sentences, share, span
 
-_MOST_TIMES = 8
+_MOST_IN_TABLE, _MOST_IN_SENTENCE = 8, 30
 _OUTCOMES = {
     "not_needed": "met without any",
     "held": "met",
@@ -40,7 +40,7 @@ def table(plan: xr.Dataset, result: xr.Dataset, most: int) -> TextTable | None:
         return words + MARK * bool(doubts)
 
     columns = {
-        "inspect at": lambda cell: ", ".join(_times(cell)) or "–",
+        "inspect at": lambda cell: ", ".join(_times(cell, _MOST_IN_TABLE)) or "–",
         "target": outcome,
         "chance of\nno finding": lambda cell: _chance(cell) if cell["inspected"].any() else "–",
     }
@@ -59,11 +59,11 @@ def _one_plan(plan: xr.Dataset) -> str:
         return "There is no plan, since no simulated life agrees with the evidence."
     if outcome == "not_needed":
         return f"No inspection is needed: β meets the target up to {axis.name} = {end}."
-    times = _times(plan)
+    times = _times(plan, _MOST_IN_SENTENCE)
     lost = f"No inspection can keep β on target from {_when(plan, plan['missed_from'].item())}."
     if not times:
         return lost
-    count = f" ({int(plan['inspected'].sum())} times)" * ("…" in times)
+    count = f" ({int(plan['inspected'].sum())} times, all in summary.xlsx)" * ("…" in times)
     look = f"Inspect at {axis.name} = {with_units(listed(times), axis)}{count}."
     reach = f"up to {end}" if outcome == "held" else "until then"
     kept = (
@@ -106,9 +106,9 @@ def _judged_statuses(plan: xr.Dataset) -> Any:
     return own["status"].isel({time: ahead.values} if ahead.any() else {}).values
 
 
-def _times(cell: xr.Dataset) -> list[str]:
+def _times(cell: xr.Dataset, most: int) -> list[str]:
     times = list(map(show_label, cell[time_of(cell)].values[cell["inspected"].values].tolist()))
-    return times if len(times) <= _MOST_TIMES else [*times[: _MOST_TIMES - 2], "…", times[-1]]
+    return times if len(times) <= most else [*times[: most - 2], "…", times[-1]]
 
 
 def _when(plan: xr.Dataset, time: float) -> str:

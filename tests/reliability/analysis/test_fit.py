@@ -146,3 +146,13 @@ def test_the_probability_plot():
     assert stats.norm.cdf(ax.get_yticks()) == pytest.approx(ticks)
     ax.set_xlabel(r"cost $\nonsense$")
     ax.figure.draw_without_rendering()  # would raise if the label were parsed
+
+
+@doubts_allowed
+def test_negative_readings_get_advice_and_a_plot_that_they_fill():
+    values = -np.random.default_rng(1).lognormal(5, 0.6, 200)
+    fitted = fit(values)
+    assert "the values times −1" in fitted.notes[0]
+    assert "times −1" not in fit(values + 100).notes[0]
+    left, right = probability(fitted, Figure().subplots()).get_xlim()
+    assert left < values.min() < values.max() < right < left + 2.001 * np.ptp(values)

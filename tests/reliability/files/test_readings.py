@@ -316,3 +316,20 @@ def test_a_random_layout_gives_the_written_values_or_a_refusal(read):
             assert found == list(values[:, 0][kept[:, 0]] if has_header else values[kept]), lines
             right += 1
     assert right > 46
+
+
+@pytest.mark.parametrize("header", [",B,D\n", ""])
+def test_pooling_a_column_of_positions_warns(tmp_path, header):
+    path = tmp_path / "grid.csv"
+    path.write_text(header + "5,-310,-295\n6,-342,-288\n7,-301,-330\n8,-276,-305\n9,-325,-281\n")
+    assert bs.read_readings(path, "2:3").size == 10
+    with pytest.warns(bs.BetasurfWarning, match=r"column '1' \(5, 6, 7, …\) looks like a position"):
+        assert bs.read_readings(path, "1:3").size == 15
+
+
+@pytest.mark.parametrize("column", ["B,D", "B-D", "B..D", "B; D"])
+def test_columns_joined_in_another_way_get_the_right_one(tmp_path, column):
+    path = tmp_path / "grid.csv"
+    path.write_text("B,D\n-310,-295\n-342,-288\n-301,-330\n")
+    with pytest.raises(bs.InputError, match='a range such as "B:D"'):
+        bs.read_readings(path, column)

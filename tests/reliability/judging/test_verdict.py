@@ -42,6 +42,12 @@ def test_the_sentences():
     }
 
 
+def test_the_governing_mode_names_its_cell_where_several_always_fail():
+    failing = problem([-9.5, -9], MODES | {"strong": lambda x: 9 - x})
+    facts = dict(judged(bs.monte_carlo(failing, 100, seed=1)).facts)
+    assert facts["Governing mode"] == "weak, with p_f = 1 at size = -9.5 years"
+
+
 def test_the_strongest_mode_governs_a_parallel_system():
     found = judged(bs.form(problem([2], MODES, system="parallel")))
     assert dict(found.facts)["Governing mode"] == "strong, with β = 3.00 in that cell"
@@ -107,3 +113,10 @@ def test_a_target_within_the_interval_is_pointed_out():
 def test_an_update_is_said_to_rest_on_the_evidence():
     result = bs.update(problem([1]), bs.Measurement("x", 0, std=1), 0.2, seed=1)
     assert judged(result).headline == "The target β ≥ 3.8 is missed, given the evidence."
+
+
+def test_the_headline_doubts_a_result_whose_evidence_conflicts():
+    result = bs.fosm(problem([5, 6]))
+    assert "Do not rely" not in judged(result).headline
+    conflicting = result.assign(status=result.status.copy(data=["ok", "evidence_conflict"]))
+    assert "Do not rely on this yet" in judged(conflicting).headline

@@ -15,6 +15,7 @@ from study_files import command, refusal
 
 import betasurf as bs
 from betasurf._judging.decisions.parts import Part, parts_of, with_part
+from betasurf._judging.decisions.plan import sentence as plan_sentence
 from betasurf._judging.decisions.summary import with_decisions
 from betasurf._judging.verdict import verdict
 from betasurf._report.page import render_report
@@ -199,6 +200,9 @@ def test_a_plan_is_that_of_a_script_and_brings_its_loads_to_the_verdict(write):
     texts, first = said(result), own.time[own.inspected][0].item()
     assert texts[""].endswith("load histories. This is without the planned inspections.")
     assert texts["Inspection plan"].startswith(f"Inspect at time = {first}")
+    longer = own.reindex(time=range(1, 13), method="nearest")
+    every = longer.assign(inspected=xr.ones_like(longer.inspected))
+    assert "6, 7, 8, 9, 10, 11 and 12" in plan_sentence(every, {"evidence": False}, result)
     doubted = result.assign(plan_status=xr.full_like(result.plan_status, "target_missed"))
     assert "not ok: 8 target_missed" in said(doubted)["Inspection plan"]
 
