@@ -57,7 +57,8 @@ def run(
         str | None, Option(help="Run on the Dask cluster at this address.")
     ] = None,
     fresh: Annotated[
-        bool, Option("--fresh", help="Start from the beginning, and reuse no saved work.")
+        bool,
+        Option("--fresh", help="Do not resume an earlier run. A study's run cache is still used."),
     ] = False,
 ) -> None:
     """Run a study, print its verdict, and write the results to a folder.

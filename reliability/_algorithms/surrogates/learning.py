@@ -108,7 +108,8 @@ class Learning:
         for watched in self._entries[len(modes) :]:
             watched.look(max(mode.coherence for mode in modes))
         self._rounds.append((self.runs, [watched.estimates for watched in self._entries]))
-        self._note = f", widest interval ±{_widest(self._rounds[-1][1]):.2f} in β"
+        widest = _widest(self._rounds[-1][1])
+        self._note = f", widest interval ±{widest:.2f} in β" if np.isfinite(widest) else ""
         self._show_progress()
 
     def _show_progress(self) -> None:

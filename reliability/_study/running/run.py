@@ -67,7 +67,8 @@ def run_study(
     n_jobs, progress
         As in `monte_carlo`.
     fresh : bool
-        Start from the beginning, and reuse none of the work saved in `out`.
+        Start from the beginning, and reuse none of the work saved in `out`. The study's run cache,
+        if it has one, is still used.
 
     Returns
     -------
@@ -82,7 +83,7 @@ def run_study(
     4.966
     """
     run = Run(find_study(study), seed, n_jobs, progress, inputs)
-    result = run.in_memory() if out is None else run.into(as_path(out), fresh)
+    result = run.in_memory(fresh) if out is None else run.into(as_path(out), fresh)
     warn_of_status(result, stacklevel=2)
     return result
 
@@ -119,11 +120,13 @@ class Run:
         if "active_learning" in self._study.plan:
             self._seed = seed_for_cache(self._study.problem, self._seed)
 
-    def in_memory(self) -> xr.Dataset:
+    def in_memory(self, fresh: bool = False) -> xr.Dataset:
+        self._warn_of_kept_runs(fresh)
         with self._study.sources.running():
             return self._compute(settle_seed(self._seed), lambda _: nullcontext())
 
     def into(self, out: Path, fresh: bool) -> xr.Dataset:
+        self._warn_of_kept_runs(fresh)
         with hold_folder(out) as folder, self._study.sources.running():
             checkpoint = Checkpoint(folder, self._study, self._reads, self._seed, fresh)
             result = self._compute(checkpoint.seed, checkpoint.recording)
@@ -131,6 +134,19 @@ class Run:
             checkpoint.finish()
         self.reused = checkpoint.reused
         return result
+
+    def _warn_of_kept_runs(self, fresh: bool) -> None:
+        """A cache may hold days of work, and other studies' too, so only its owner deletes it."""
+        cache = self._study.problem._cache
+        if fresh and cache is not None and cache.existed:
+            message = (
+                f"A fresh start still reuses the model's runs in the cache {self._study.spec.cache}"
+                ". If you changed something that the cache cannot see, such as a file that the "
+                "solver loads by itself, the result is that of the old model. Then delete the "
+                "cache file, and start fresh again."
+            )
+            with noting_warnings(self._notes):
+                warnings.warn(message, BetasurfWarning, stacklevel=2)
 
     def _compute(
         self, seed: int, recording: Callable[[str], AbstractContextManager[None]]

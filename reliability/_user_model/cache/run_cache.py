@@ -31,6 +31,7 @@ class RunCache:
 
     def __init__(self, path: Path, machine: str) -> None:
         self.path, self._machine = path, machine
+        self.existed = os.path.lexists(path)
         self.lock = threading.RLock()
         self._functions: WeakSet[StoredRuns] = WeakSet()
         self._users = 0
@@ -47,7 +48,7 @@ class RunCache:
         if not isinstance(given, str | os.PathLike) or os.fspath(given) in ("", ":memory:"):
             raise InputError(f'cache must be the path of a file, as "runs.sqlite"; got {given!r}.')
         cache = cls(as_path(given).absolute(), socket.gethostname())
-        if os.path.lexists(cache.path):
+        if cache.existed:
             cache._new_store().close()
         return cache
 

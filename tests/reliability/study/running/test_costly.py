@@ -67,6 +67,19 @@ def runs(path):
     return log.stat().st_size if log.exists() else 0
 
 
+def test_a_fresh_start_says_that_it_still_uses_the_cache(study, monkeypatch):
+    monkeypatch.setattr("betasurf._study.running.run.write_outputs", lambda out, result: None)
+    path = study('methods = ["fosm_normal"]\n' + CACHED)
+    for fresh in (True, False):  # The first run finds no cache.
+        assert bs.run_study(path, fresh=fresh, n_jobs=1).attrs["warnings"] == "[]"
+    spent = runs(path)
+    for out in (None, "out"):
+        with pytest.warns(bs.BetasurfWarning, match="still reuses .* cache runs.sqlite"):
+            result = bs.run_study(path, out=out, fresh=True, n_jobs=1)
+        assert "delete the cache file" in result.attrs["warnings"]
+    assert runs(path) == spent
+
+
 @pytest.mark.slow
 def test_a_cached_study_spends_what_it_reports_and_then_nothing(study, no_figures):
     path = study(CACHED)
