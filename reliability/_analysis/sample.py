@@ -106,9 +106,11 @@ def selected(
 ) -> tuple[Problem, dict[str, xr.Variable], Any]:
     """The chosen cells, the labels of the axes that this drops, and the chosen modes or None."""
     if not isinstance(problem, Problem):
+        advice = "A result holds no limit state, so give the problem that it came from. "
         raise InputError(
-            f"Expected a bs.Problem(limit_state, inputs); got {type(problem).__name__}. A result "
-            "holds no limit state to evaluate, so give the problem that it came from."
+            f"Expected a bs.Problem(limit_state, inputs); got {type(problem).__name__}. "
+            + advice * isinstance(problem, xr.Dataset)
+            + "For a study file, use bs.load_problem(path)."
         )
     cell = dict(cell)
     mode = cell.pop("mode", None)

@@ -49,6 +49,7 @@ function axisLayout(axis, range, pixels, isVertical) {
     showgrid: false,
     ticks: "outside",
     tickcolor: "#8b939b",
+    ticklabeloverflow: "allow",
     exponentformat: "e",
   };
   if (kind === "linear" && at.length > 8) return layout;

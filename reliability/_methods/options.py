@@ -30,7 +30,10 @@ def prepare(
     A method that does not call the model `in_batches` is spared the runs that check those.
     """
     if not isinstance(problem, Problem):
-        raise InputError(f"A method takes a bs.Problem(limit_state, inputs); got {problem!r}.")
+        raise InputError(
+            f"A method takes a bs.Problem(limit_state, inputs); got {problem!r}. For a study file, "
+            "use bs.load_problem(path)."
+        )
     names = [*result_names, *["error_count"] * (on_error == "fail")]
     refuse_reserved_axes(problem, names + field_names(problem) * ("design_point" in names))
     space = problem._space

@@ -12,7 +12,7 @@ from .._problem.problem import Problem
 from .._types import Array, Fields
 from ._canvas import COLOURS, MOST_VECTORS, Legend, label_axes, new_axes
 from ._plane import Plane
-from ._problem_view import failure_notes, one_cell
+from ._problem_view import failure_notes, needs_log_axis, one_cell
 from ._section import Section
 
 if TYPE_CHECKING:
@@ -87,9 +87,13 @@ def limit_state(
     _draw_regions(ax, legend, mesh)
     _draw_curves(ax, legend, section)
     _draw_points(ax, legend, section)
-    for side, name in zip("xy", plane.names, strict=True):
+    medians = plane.shown(np.zeros((plane.centre.size, 1)))[:, 0]
+    for side, name, median in zip("xy", plane.names, medians, strict=True):
+        least, most = mesh[side].min(), mesh[side].max()
+        if name not in section.discrete and needs_log_axis(least, median, most):
+            ax.set(**{f"{side}scale": "log"})
         room = 0.04 * np.ptp(mesh[side]) * (plane.physical and name in section.discrete)
-        ax.set(**{f"{side}lim": (mesh[side].min() - room, mesh[side].max() + room)})
+        ax.set(**{f"{side}lim": (least - room, most + room)})
     if not plane.physical:
         ax.set_aspect("equal")
     sampled = section.g.size > 0
@@ -219,5 +223,4 @@ def _axis_label(plane: Plane, side: int) -> str:
     name = plane.names[side]
     if not plane.physical:
         return f"u of {name} (standard normal)"
-    units = {x: text for x, text, _ in plane.problem._unit_claims()}.get(name, "-")
-    return name if units == "-" else f"{name} ({units})"
+    return f"{name} ({units})" if (units := plane.units(name)) else name

@@ -12,7 +12,7 @@ from .._errors import InputError, check_choice
 from .._problem.problem import Problem
 from .._types import Array
 from ._canvas import COLOURS, Legend, label_axes, new_axes, say_empty
-from ._problem_view import draw_samples, failure_notes, is_costly, one_cell
+from ._problem_view import draw_samples, failure_notes, is_costly, needs_log_axis, one_cell
 from ._view import WORST, cell_note, positions
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _SAMPLES, _COSTLY_SAMPLES = 100_000, 500
 _MOST_BINS = 100
 _MOST_STATES = 20
+_TAIL = 0.002
 
 
 def margins(
@@ -68,8 +69,9 @@ def margins(
         data, notes, cell = draw_samples(chosen, samples, seed), chosen.notes, {}
     elif not isinstance(data, xr.Dataset) or "g" not in data or not data["g"].sizes.get("sample"):
         raise InputError(
-            "This plot needs a problem, or samples from bs.sample(problem). A method's result "
-            "holds no samples."
+            "This plot needs a problem, or samples from bs.sample(problem). "
+            + "A method's result holds no samples. " * isinstance(data, xr.Dataset)
+            + "For a study file, use bs.load_problem(path)."
         )
     elif samples is not None:
         raise InputError("These samples are already drawn. Leave out samples, or give a problem.")
@@ -79,10 +81,17 @@ def margins(
         {"resistance": data["resistance"], "load effect": data["load"]} if _is_pair(data) else {}
     )
     sides = sides or {"g": data["g"]}
-    for colour, (name, side) in zip(COLOURS, sides.items(), strict=False):
-        values = side.broadcast_like(data["g"]).values
-        if (finite := values[np.isfinite(values)]).size:
-            legend.add(f"{name}: {_moments(finite)}", _draw(ax, finite, values.size, colour))
+    every = {name: side.broadcast_like(data["g"]).values for name, side in sides.items()}
+    finite = {name: x[np.isfinite(x)] for name, x in every.items() if np.isfinite(x).any()}
+    logarithmic = len(finite) == 2 and needs_log_axis(
+        min(x.min() for x in finite.values()),
+        min(np.median(x) for x in finite.values()),
+        max(np.quantile(x, 1 - _TAIL) for x in finite.values()),
+    )
+    if logarithmic:
+        ax.set_xscale("log")
+    for colour, (name, values) in zip(COLOURS, finite.items(), strict=False):
+        legend.add(f"{name}: {_moments(values)}", _draw(ax, values, g.size, colour, logarithmic))
     if not legend:
         say_empty(ax, "No sample has a finite value.")
     elif "g" in sides:
@@ -95,7 +104,8 @@ def margins(
         ax.set_yticks([])
     legend.show(ax, "mean ± std")
     name = "limit state g" if "g" in sides else "resistance and load effect"
-    label_axes(ax, name, "probability density", notes + failure_notes(g))
+    height = "probability density" + " of log₁₀" * logarithmic
+    label_axes(ax, name, height, notes + failure_notes(g))
     return ax
 
 
@@ -132,11 +142,13 @@ def _is_pair(data: xr.Dataset) -> bool:
 
 
 def _moments(values: Array) -> str:
-    std = values.std() if np.ptp(values) else 0
-    return f"{float(f'{values.mean():.4g}'):g} ± {float(f'{std:.2g}'):g}"
+    mean, std = values.mean(), values.std() if np.ptp(values) else 0
+    # Levels above a datum may differ only in their late digits.
+    digits = int(np.clip(np.log10(abs(mean) / std) + 3, 4, 12)) if mean and std else 4
+    return f"{float(f'{mean:.{digits}g}'):.{max(digits, 6)}g} ± {float(f'{std:.2g}'):g}"
 
 
-def _draw(ax: "Axes", values: Array, total: int, colour: str) -> Any:
+def _draw(ax: "Axes", values: Array, total: int, colour: str, logarithmic: bool) -> Any:
     states, counts = np.unique(values, return_counts=True)
     if len(states) <= min(_MOST_STATES, max(values.size // 10, 1)):
         # Single values have no density, so each gets a stem with its probability.
@@ -146,12 +158,14 @@ def _draw(ax: "Axes", values: Array, total: int, colour: str) -> Any:
             ax.text(state, 0.9 * share, text, color=colour, size="small", transform=upright)
         ax.update_datalim(np.c_[states, states], updatey=False)
         return ax.vlines(states, 0, 0.9 * shares, colour, linewidth=2.5, transform=upright)
+    values = np.log10(values) if logarithmic else values
     # A few values from a heavy tail must not squeeze the rest into one bin.
-    low, high = np.quantile(values, [0.002, 0.998])
+    low, high = np.quantile(values, [_TAIL, 1 - _TAIL])
     reach = (high - low) or np.inf
-    ends = max(states[0], low - reach), min(states[-1], high + reach)
+    ends = max(values.min(), low - reach), min(values.max(), high + reach)
     bins = int(np.clip(2 * values.size ** (1 / 3), 5, _MOST_BINS))
     counts, edges = np.histogram(values, bins, ends)
     density = counts / (total * np.diff(edges))
+    edges = 10**edges if logarithmic else edges
     ax.stairs(density, edges, color=colour, fill=True, alpha=0.2, linewidth=0)
     return ax.stairs(density, edges, color=colour, linewidth=1.4)

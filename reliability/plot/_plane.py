@@ -51,6 +51,11 @@ class Plane:
         values = input_values(self.problem, self._space.physical(u), self.names)
         return np.array([np.broadcast_to(values[name], u.shape[1:]) for name in self.names])
 
+    def units(self, name: str) -> str:
+        """An input's units, or nothing if it has none."""
+        units = {x: text for x, text, _ in self.problem._unit_claims()}.get(name, "-")
+        return "" if units == "-" else units
+
     def sample_coordinates(self, seed: int, samples: int) -> Array:
         """Those of Monte Carlo's samples, some of which are not drawn as normal values."""
         space, parts = self._space, []

@@ -30,6 +30,11 @@ class Cell:
     notes: list[str]
 
 
+def needs_log_axis(least: float, median: float, most: float) -> bool:
+    """Whether a linear axis would squeeze half of the values against its end, as in fatigue."""
+    return bool(least > 0 and most > 50 * median)
+
+
 def is_costly(problem: Problem) -> bool:
     return not problem._vectorized or problem._cache is not None
 

@@ -130,7 +130,7 @@ def _held(plane: Plane, own: Space, form: FormPlanes) -> list[str]:
     )
     notes = [f"other inputs held at {'their medians' if form.centre is None else place}"]
     if 0 < len(fixed) <= _MOST_NAMED and set(fixed) <= set(_scalars(problem)):
-        notes += [f"{name} = {show_number(values[name].flat[0])}" for name in fixed]
+        notes += [f"{x} = {show_number(values[x].flat[0])} {plane.units(x)}".strip() for x in fixed]
     return notes + [f"moving with the two shown: {', '.join(moving)}"] * bool(moving)
 
 

@@ -103,7 +103,9 @@ def test_samples_in_standard_normal_space_lie_on_their_side(ax, rho):
 def test_other_inputs_are_held_at_the_design_point_and_samples_keep_their_own_g(ax):
     inputs = dict.fromkeys("abc", UNIT)
     correlation = np.array([[1, 0, 0.5], [0, 1, 0], [0.5, 0, 1]])
-    problem = bs.Problem(lambda a, b, c: 6 - 2 * a - 2 * b - c, inputs, correlation=correlation)
+    problem = bs.Problem(
+        lambda a, b, c: 6 - 2 * a - 2 * b - c, inputs, correlation=correlation, units={"c": "kN"}
+    )
     bs.plot.limit_state(problem, ax, x="a", y="b", seed=4)
     # For a linear g of normal inputs, the design point is −g(0)·C∇g / (∇g·C∇g).
     point = 6 * correlation @ [2, 2, 1] / 11
@@ -111,7 +113,7 @@ def test_other_inputs_are_held_at_the_design_point_and_samples_keep_their_own_g(
     for name in ("g = 0", "FORM", "FOSM"):
         assert zero(6 - 2 * line(ax, name).sum(axis=0) - point[2], 1e-4)
     assert "held at the design point" in ax.get_title()
-    assert f"c = {point[2]:.3g}" in ax.get_title()
+    assert f"c = {point[2]:.3g} kN" in ax.get_title()
     s = bs.sample(problem, 2000, seed=4)
     assert line(ax, "failed").tolist() == [s[name][s.g <= 0].values.tolist() for name in "ab"]
 
@@ -237,6 +239,32 @@ def test_refusals(names, options, message):
 def test_a_result_is_refused(plot):
     with pytest.raises(bs.InputError, match="result holds n"):
         getattr(bs.plot, plot)(bs.fosm(pair()))
+
+
+@pytest.mark.parametrize("function", [bs.sample, bs.form, bs.plot.limit_state, bs.plot.margins])
+def test_a_study_file_is_pointed_to_load_problem(function):
+    with pytest.raises(bs.InputError, match="load_problem") as caught:
+        function("tie.toml")
+    assert "result" not in str(caught.value)
+
+
+def test_cycles_that_span_orders_of_magnitude_get_a_logarithmic_axis():
+    inputs = {"N": bs.Lognormal(mean=1e8, std=3e8), "n": bs.Lognormal(mean=1e6, cov=0.5)}
+    problem = bs.Problem(lambda N, n: (N, n), inputs)
+    ax = bs.plot.margins(problem, Figure().add_subplot(), samples=20_000)
+    assert ax.get_xscale() == "log"
+    density, edges, _ = histograms(ax)[0]
+    masses = np.diff(stats.lognorm(math.log(10) ** 0.5, scale=1e8 / 10**0.5).cdf(edges))
+    assert density * np.diff(np.log10(edges)) == pytest.approx(masses, abs=0.005)
+    ax = bs.plot.limit_state(problem, Figure().add_subplot(), samples=0)
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "linear")
+
+
+def test_the_legend_tells_close_means_apart(ax):
+    levels = {"crest": bs.Normal(mean=1204.3, std=0.02), "water": bs.Normal(mean=1204.1, std=0.05)}
+    bs.plot.margins(bs.Problem(lambda crest, water: (crest, water), levels), ax, samples=2000)
+    means = [float(text.split()[-3]) for text in legend(ax)]
+    assert means == pytest.approx([1204.3, 1204.1], abs=0.005)
 
 
 def histograms(ax):
