@@ -22,7 +22,7 @@ def has_order(axis: xr.DataArray) -> bool:
 
 
 def worst_position(judged: xr.Dataset, verdict: Verdict, dim: str) -> int:
-    return int(judged.get_index(dim).get_indexer_for([verdict.cell[dim]])[0])
+    return int(judged.get_index(dim).tolist().index(verdict.cell[dim]))
 
 
 def kept_positions(judged: xr.Dataset, verdict: Verdict) -> Kept:

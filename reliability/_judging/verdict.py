@@ -157,6 +157,7 @@ def verdict(result: xr.Dataset) -> Verdict:
         headline += ' This is an approximation. To check it by sampling, add the method "estimate".'
     if (judged["status"] == "evidence_conflict").any():
         headline += " Do not rely on this yet: the evidence conflicts with the inputs."
+        outcome = "undecided" if outcome == "met" else outcome
     mode = "system" if system else place.get("mode")
     return Verdict(outcome, headline, method, mode, cell, facts, judged_period)
 

@@ -120,3 +120,4 @@ def test_the_headline_doubts_a_result_whose_evidence_conflicts():
     assert "Do not rely" not in judged(result).headline
     conflicting = result.assign(status=result.status.copy(data=["ok", "evidence_conflict"]))
     assert "Do not rely on this yet" in judged(conflicting).headline
+    assert (judged(result).outcome, judged(conflicting).outcome) == ("met", "undecided")
