@@ -19,7 +19,7 @@ from .._types import Array
 from .._user_model.composed import vector_inputs
 from .sample_values import crude_draws, evaluate
 
-_MOST_VALUES = 100_000_000
+_SAMPLES, _MOST_VALUES = 10_000, 100_000_000
 _MEANINGS = {
     "g": "limit state; failure is g ≤ 0",
     "resistance": "resistance that the limit state returns",
@@ -31,7 +31,7 @@ _MEANINGS = {
 
 def sample(
     problem: Problem,
-    samples: float = 10_000,
+    samples: float | None = None,
     *,
     seed: int | None = None,
     on_nan: NanPolicy = "raise",
@@ -49,8 +49,9 @@ def sample(
     ----------
     problem : Problem
         The limit state and its inputs.
-    samples : int
-        The number of samples in each cell.
+    samples : int, optional
+        The number of samples in each cell, 10,000 by default. You must give it for a model that
+        may be slow: an `External`, or one with a run cache or ``vectorized=False``.
     seed : int, optional
         The same seed gives the same samples. If None, one is drawn and recorded.
     on_nan, on_error : {"raise", "fail"}
@@ -81,9 +82,14 @@ def sample(
     >>> (drawn.g <= 0).mean().item() == bs.monte_carlo(problem, 1000, seed=1).pf.item()
     True
     """
-    count, seed = whole_number("samples", samples, 1), settle_seed(seed)
-    options = {"samples": count} | policy_options(on_nan, on_error)
     part, labels, mode = selected(problem, cell)
+    if samples is None and is_costly(part):
+        raise InputError(
+            f"This model may be slow, and the usual {_SAMPLES:,} samples in each cell would run it "
+            f"{_SAMPLES * part._space.size:,} times. Say how many you want, as in samples=50."
+        )
+    count = whole_number("samples", _SAMPLES if samples is None else samples, 1)
+    seed, options = settle_seed(seed), {"samples": count} | policy_options(on_nan, on_error)
     _refuse_too_many(part, count)
     prepare(part, on_error=on_error)
     with open_pool("Sampling", n_jobs, progress, not part._vectorized):
@@ -99,6 +105,10 @@ def sample(
             stacklevel=2,
         )
     return result
+
+
+def is_costly(problem: Problem) -> bool:
+    return not problem._vectorized or problem._cache is not None
 
 
 def selected(

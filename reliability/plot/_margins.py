@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from .._analysis.sample import is_costly
 from .._errors import InputError, check_choice
 from .._problem.problem import Problem
 from .._types import Array
 from ._canvas import COLOURS, Legend, label_axes, new_axes, say_empty
-from ._problem_view import draw_samples, failure_notes, is_costly, needs_log_axis, one_cell
+from ._problem_view import draw_samples, failure_notes, needs_log_axis, one_cell
 from ._view import WORST, cell_note, positions
 
 if TYPE_CHECKING:

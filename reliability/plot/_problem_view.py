@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from .._analysis.sample import sample, selected
+from .._analysis.sample import is_costly, sample, selected
 from .._errors import InputError
 from .._judging.verdict import worst_place
 from .._judging.wording import show_cell
@@ -33,10 +33,6 @@ class Cell:
 def needs_log_axis(least: float, median: float, most: float) -> bool:
     """Whether a linear axis would squeeze half of the values against its end, as in fatigue."""
     return bool(least > 0 and most > 50 * median)
-
-
-def is_costly(problem: Problem) -> bool:
-    return not problem._vectorized or problem._cache is not None
 
 
 def one_cell(problem: Problem, selection: Mapping[str, Any], *, one_mode: bool) -> Cell:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._analysis.sample import is_costly
 from .._analysis.sample_values import input_values
 from .._errors import BetasurfWarning, InputError, suggest
 from .._execution.pool import open_pool
@@ -18,7 +19,7 @@ from .._problem.space import Space
 from .._types import Array, Fields
 from ._boundaries import FormPlanes, FosmPlanes
 from ._plane import Plane
-from ._problem_view import Cell, draw_samples, is_costly
+from ._problem_view import Cell, draw_samples
 
 # Samples, and points along each side of the mesh: for a quick model, and for a costly one.
 _SAMPLES = (2000, 200)

@@ -188,3 +188,13 @@ def test_a_sample_without_g_is_refused_or_fails(policy, vectorized):
 def test_refusals(options, message):
     with pytest.raises(bs.InputError, match=message):
         bs.sample(rich(), **options)
+
+
+def test_a_slow_model_is_sampled_only_as_often_as_asked(tmp_path):
+    inputs = {"R": R, "S": bs.axis("level", [1, 2, 3])}
+    for slow in ({"vectorized": False}, {"cache": tmp_path / "runs.sqlite"}):
+        problem = bs.Problem(lambda R, S: R - S, inputs, **slow)
+        with pytest.raises(bs.InputError, match="run it 30,000 times"):
+            bs.sample(problem)
+        assert bs.sample(problem, 5, seed=1, n_jobs=1).sizes["sample"] == 5
+    assert bs.sample(bs.Problem(lambda R, S: R - S, inputs), seed=1).sizes["sample"] == 10_000
