@@ -17,11 +17,11 @@ import argparse
 import contextlib
 import io
 import re
-import runpy
 import shlex
 import tempfile
 import warnings
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 from unittest import mock
 
@@ -117,9 +117,10 @@ def _execute(source: str, names: dict[str, object]) -> int | str | None:
         Path(name).write_text(f"{contents}\n", "utf-8")
     elif source.startswith("!"):
         arguments = shlex.split(source.removeprefix("!"))
+        (command,) = metadata.entry_points(group="console_scripts", name=arguments[0])
         try:
             with mock.patch("sys.argv", arguments):
-                runpy.run_module(arguments[0], run_name="__main__")
+                command.load()()
         except SystemExit as ended:
             return ended.code
     else:
