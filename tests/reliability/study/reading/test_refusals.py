@@ -15,7 +15,7 @@ from study_files import MODEL, write_study
 import betasurf as bs
 from betasurf._results.storage import to_netcdf
 from betasurf._study.reading.catalogue import find_study
-from betasurf._study.reading.reserved_names import check_column_name
+from betasurf._study.reading.reserved_names import check_column_name, column_in_result
 
 AXIS, REFERENCE = "[0, 10, 20]", "model.py:margin"
 TABLE = '[table]\nfile = "m.csv"\n'
@@ -210,6 +210,9 @@ def test_no_column_can_replace_a_variable_of_a_result(tmp_path, no_report):
     result = bs.run_study(write_study(tmp_path, text=EVERYTHING, model=CHECKED), out=tmp_path)
     assert result.identical(bs.load(tmp_path / "result.nc"))
     for name in result.variables.keys() - {"strength"}:
+        if (stored := column_in_result(name, result["method"].values)) != name:
+            assert stored not in result.variables
+            continue
         with pytest.raises(bs.InputError):
             check_column_name(name, ["member", "time"])
 
