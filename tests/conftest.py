@@ -20,6 +20,7 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     # The garbage collector would otherwise go through every imported module again and again.
     gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

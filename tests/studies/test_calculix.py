@@ -17,6 +17,7 @@ def calculix():
     assert shutil.which("ccx"), "CI needs CalculiX (ccx) on PATH"
 
 
+@pytest.mark.slow
 def test_the_deck_gives_the_stress_of_beam_theory():
     solver = corroded_plate.plate_problem()._limit_state
     # In full this pressure has 22 characters, of which CalculiX would drop the exponent's last two.
