@@ -73,7 +73,7 @@ def _counted_as_failures(result: "xr.Dataset") -> list[str]:
     return [
         f"up to {most:,.0f} {kind} were counted as failures"
         for name, kind in kinds.items()
-        if name in result and (most := result[name].max().item()) > 0
+        if name in result.data_vars and (most := result[name].max().item()) > 0
     ]
 
 

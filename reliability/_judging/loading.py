@@ -37,8 +37,10 @@ def methods_of(result: xr.Dataset) -> list[str]:
     if methods := labels(result, "method"):
         return methods
     method = result.attrs.get("method", "")
-    if method == "compare" and "hazard" in result and result["hazard"].notnull().any():
-        given = "evidence_p_value" in result and result["evidence_p_value"].notnull().any()
+    if method == "compare" and "hazard" in result.data_vars and result["hazard"].notnull().any():
+        given = (
+            "evidence_p_value" in result.data_vars and result["evidence_p_value"].notnull().any()
+        )
         return ["lifetime_updated" if given else "lifetime"]
     return [method]
 
@@ -92,13 +94,13 @@ def survived_age(result: xr.Dataset, method: str) -> float | None:
 
 
 def is_hazard(result: xr.Dataset, loads: Loading, span: float) -> bool:
-    return "hazard" in result and bool(np.isclose(loads.hazard_span or np.nan, span))
+    return "hazard" in result.data_vars and bool(np.isclose(loads.hazard_span or np.nan, span))
 
 
 def is_recorded(result: xr.Dataset, loads: Loading, span: float) -> bool:
     """Whether the result holds p_f at the start of every window."""
     times = np.array(labels(result, loads.over), dtype=float)
-    known = np.r_[times, times - (loads.hazard_span or 0) * ("hazard" in result)]
+    known = np.r_[times, times - (loads.hazard_span or 0) * ("hazard" in result.data_vars)]
     starts = (times - span)[times - span > loads.since + ROUNDING * span]
     known, slack = np.sort(known), ROUNDING * times.max()
     first, last = np.searchsorted(known, starts - slack), np.searchsorted(known, starts + slack)

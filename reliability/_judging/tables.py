@@ -71,7 +71,7 @@ def _by_method(
             method in with_pf
         )
         headings += [f"\n{name} β" for name in others if method == verdict.method]
-    checked = "utilisation" in result and "mode" not in dims
+    checked = "utilisation" in result.data_vars and "mode" not in dims
     rows = []
     for place in places:
         here = result.sel(place)
@@ -108,7 +108,7 @@ def _check_text(cell: xr.Dataset) -> str:
 def _by_mode(result: xr.Dataset, verdict: Verdict, rows: str, across: list[str]) -> TextTable:
     """A row for each entry of a catalogue, with each mode's β by the leading method."""
     own, modes = result.sel({"method": verdict.method}), labels(result, "mode")
-    names = modes + ["check"] * ("utilisation" in own)
+    names = modes + ["check"] * ("utilisation" in own.data_vars)
     groups = _places(own, across)
     headings = [show_axis(own, rows)] + [
         f"{' '.join(map(show_label, group.values())) * (i == 0)}\n{name}".lstrip(
@@ -123,7 +123,7 @@ def _by_mode(result: xr.Dataset, verdict: Verdict, rows: str, across: list[str])
         for group in groups:
             here = own.sel({rows: label} | group)
             row += [beta_text(here.sel(mode=mode)) for mode in modes]
-            row += [_check_text(here)] if "utilisation" in own else []
+            row += [_check_text(here)] if "utilisation" in own.data_vars else []
         body.append(row)
     caption = _beta_by(verdict)
     return TextTable(
@@ -141,7 +141,9 @@ def spread(size: int, most: int) -> list[int]:
 
 def _overview(result: xr.Dataset, verdict: Verdict, rows: list[str], across: str) -> TextTable:
     """β at some values of a long axis."""
-    own = result[[name for name in ("beta", "status", "pf_low", "pf_high") if name in result]]
+    own = result[
+        [name for name in ("beta", "status", "pf_low", "pf_high") if name in result.data_vars]
+    ]
     own = own.sel({"method": verdict.method}, drop=True)
     own = own.isel({across: spread(own.sizes[across], _MOST_COLUMNS - 1)})
     return _crossed(_beta_by(verdict), own, rows, [across], beta_text)
@@ -218,8 +220,8 @@ def _pivot(caption: str, source: xr.Dataset, text: CellText) -> TextTable | None
 
 def life_table(result: xr.Dataset, verdict: Verdict) -> TextTable | None:
     """The remaining or service life of every cell, unless there is one or there are too many."""
-    name = "remaining_life" if "remaining_life" in result else "service_life"
-    if name not in result or result[name].attrs["over"] not in result.dims:
+    name = "remaining_life" if "remaining_life" in result.data_vars else "service_life"
+    if name not in result.data_vars or result[name].attrs["over"] not in result.dims:
         return None
     attrs, lives = result[name].attrs, judged_part(result, verdict.method)[[name]]
     axis = result[attrs["over"]]

@@ -52,7 +52,7 @@ def judge(result: xr.Dataset, target: float) -> tuple[xr.DataArray, xr.DataArray
     """
     judged = for_period(result, target)
     beta, unsure = judged["beta"], xr.DataArray(False)
-    if "status" in judged and "pf_high" in judged:
+    if "status" in judged and "pf_high" in judged.data_vars:
         unsure = judged["status"] == "no_failures"
         beta = beta.where(~unsure, -special.ndtri(judged["pf_high"]))
     covered = [period(result, method, target).covered for method in methods_of(result)]

@@ -76,13 +76,20 @@ def _without_unfounded_decisions(result: xr.Dataset) -> xr.Dataset:
     if founded.all():
         return result
     blanks = {"design_beta": np.nan, "design_status": "none"}
-    if "design" in result:
+    if "design" in result.data_vars:
         blanks["design"] = np.nan if is_numeric(result["design"]) else ""
-    masked = {name: result[name].where(founded, x) for name, x in blanks.items() if name in result}
-    if "service_life" in result and (over := result["service_life"].attrs["over"]) in result.dims:
+    masked = {
+        name: result[name].where(founded, x)
+        for name, x in blanks.items()
+        if name in result.data_vars
+    }
+    if (
+        "service_life" in result.data_vars
+        and (over := result["service_life"].attrs["over"]) in result.dims
+    ):
         # A target that is missed from the start is missed for any longer period too.
         kept = founded | (result["service_life"] <= result[over].min())
-        lives = (name for name in ("service_life", "remaining_life") if name in result)
+        lives = (name for name in ("service_life", "remaining_life") if name in result.data_vars)
         masked |= {name: result[name].where(kept) for name in lives}
     return result.assign(masked)
 
@@ -116,10 +123,10 @@ def worst_place(beta: xr.DataArray, method: str) -> dict[str, Any]:
 
 def design_choices(judged: xr.Dataset) -> tuple[xr.Dataset, str] | None:
     """A study's design choices, at the last time if it has a life, and words for that time."""
-    if "design" not in judged or judged["design"].attrs["over"] not in judged.dims:
+    if "design" not in judged.data_vars or judged["design"].attrs["over"] not in judged.dims:
         return None
     choices = judged[["design", "design_beta", "design_status"]]
-    time = judged["service_life"].attrs["over"] if "service_life" in judged else None
+    time = judged["service_life"].attrs["over"] if "service_life" in judged.data_vars else None
     if time not in choices.dims:
         return choices, ""
     last = {str(time): max(labels(judged, time))}
@@ -253,7 +260,7 @@ def _governing(modes: xr.DataArray, system: str, cell: str) -> list[Fact]:
 def _life_facts(judged: xr.Dataset) -> list[Fact]:
     facts = []
     for name in ("service_life", "remaining_life"):
-        if name in judged and judged[name].attrs["over"] in judged.dims:
+        if name in judged.data_vars and judged[name].attrs["over"] in judged.dims:
             lives = judged[name]
             axis, since = judged[lives.attrs["over"]], lives.attrs.get("age", 0)
             known = lives.values[~np.isnan(lives.values)]
@@ -301,7 +308,7 @@ def _design_facts(judged: xr.Dataset) -> list[Fact]:
             if count := int((status == name).sum()):
                 text += f"; {words}{_among(count, status.size, 'case')}"
         facts.append(("Design choice", text))
-    if "utilisation" in judged:
+    if "utilisation" in judged.data_vars:
         passing, total = int((judged["utilisation"] <= 1).sum()), judged["utilisation"].size
         text = f"passes{_among(passing, total)}" if passing else f"fails{_among(total, total)}"
         facts.append(("Design check", text))
@@ -317,7 +324,7 @@ def _cautions(judged: xr.Dataset, target: float | None) -> list[Fact]:
     if (marked := status[(status != "ok") & (status != "no_failures")]).size:
         names = " or ".join(map(show_status, sorted(set(marked.tolist()))))
         parts.append(f"the status is {names}{where(marked.size)}")
-    if target is not None and "pf_low" in judged:
+    if target is not None and "pf_low" in judged.data_vars:
         limit = special.ndtr(-target)
         within = (judged["pf_low"] < limit) & (limit < judged["pf_high"]) & (judged["pf"] > 0)
         if close := int(within.sum()):

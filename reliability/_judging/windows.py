@@ -17,7 +17,7 @@ def for_period(result: xr.Dataset, target: float | None) -> xr.Dataset:
     Cumulative methods also get `beta_cumulative`, and `beta_yearly` where a year can be measured.
     """
     methods = [name for name in methods_of(result) if name in CUMULATIVE and loading(result, name)]
-    if not methods or "beta_cumulative" in result or "pf_high" not in result:
+    if not methods or "beta_cumulative" in result or "pf_high" not in result.data_vars:
         return result
     blank = xr.full_like(result["beta"], np.nan)
     judged = result.assign(beta_cumulative=blank, beta_yearly=blank)
@@ -70,7 +70,7 @@ def _between(own: xr.Dataset, loads: Loading, span: float) -> xr.DataArray:
     pf = along["pf"].transpose(..., over)
     times, totals = pf[over].values.astype(float), -np.log1p(-pf.values.clip(max=1 - 1e-16))
     knots, values = [times], [totals]
-    if loads.hazard_span and "hazard" in own:
+    if loads.hazard_span and "hazard" in own.data_vars:
         last = -np.log1p(-along["hazard"].transpose(*pf.dims).values.clip(max=1 - 1e-16))
         knots.append(times - loads.hazard_span)
         values.append((totals - last).clip(min=0))

@@ -33,7 +33,7 @@ _DESIGN_MEANINGS = {
 
 
 def design_check(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
-    if "utilisation" not in result:
+    if "utilisation" not in result.data_vars:
         return
     ratio, target = result["utilisation"], target_of(result)
     place = worst_place((-ratio).expand_dims(method=[""]), "")

@@ -42,7 +42,7 @@ def reliability(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     yield Table(table)
     if any(text.endswith(MARK) for row in table.rows for text in row[table.label_columns :]):
         yield Text(f"{MARK} The status of this value is not ok. See “Warnings and statuses” below.")
-    if "service_life" in result:
+    if "service_life" in result.data_vars:
         yield Text(
             "The service life is the time at which β first falls below the target. It is "
             "interpolated between the values of the axis."
@@ -110,7 +110,9 @@ def agreement(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
     judged = result.sel(mode="system", drop=True) if has_system(result) else result
     errors = method_errors(judged)
     reference, cells = errors.attrs["reference"], errors["reference_ok"].size
-    sampled = "pf_low" in judged and judged["pf_low"].sel({"method": reference}).notnull().any()
+    sampled = (
+        "pf_low" in judged.data_vars and judged["pf_low"].sel({"method": reference}).notnull().any()
+    )
     measure = "the reference's 95% interval" if sampled else "the reference's"
     caveat = (
         "" if sampled else " That is an approximation too, so agreement does not prove accuracy."

@@ -94,7 +94,7 @@ def cautions(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
         subject = "Every result" + " of the methods" * ("decisions" in result.attrs)
         yield Text(f"{subject} has the status ok" + ("." if warnings else ", with no warnings."))
     for name, what in (("nan_count", "gave NaN"), ("error_count", "raised an error")):
-        if name in result and (most := result[name].max().item()) > 0:
+        if name in result.data_vars and (most := result[name].max().item()) > 0:
             yield Text(f"Up to {most:,.0f} samples in a cell {what}, and were counted as failures.")
 
 

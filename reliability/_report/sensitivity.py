@@ -19,11 +19,11 @@ _WITHOUT_FACTOR = ("RandomField(", "Conditional(")
 
 
 def at_worst_cell(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
-    if "importance" not in result and "alpha" not in result:
+    if "importance" not in result.data_vars and "alpha" not in result.data_vars:
         return
     view, cell = design_point_view(result, {})
     if not (cell["importance"] > 0).any():
-        if "importance" in result:
+        if "importance" in result.data_vars:
             yield Text("FORM found no design point, so there are no sensitivities.")
         return
     if cell.sizes["variable"] > 1:
@@ -72,7 +72,7 @@ def _figure(column: str, value: float) -> str:
 
 
 def sweep(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
-    if "sweep_beta_base" in result or "beta_base" in result:
+    if "sweep_beta_base" in result or "beta_base" in result.data_vars:
         caption = (
             "β with one input at a low and at a high value, and the others unchanged. For a random "
             "input, it is the mean that changes."
@@ -94,7 +94,7 @@ def sobol(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
 
 
 def partial_factors(result: xr.Dataset, verdict: Verdict) -> Iterator[Block]:
-    if "partial_factor" not in result:
+    if "partial_factor" not in result.data_vars:
         return
     modes = result.drop_sel(mode="system") if has_system(result) else result
     own, target = modes.sel({"method": verdict.method}), result.attrs.get("target_beta")

@@ -25,12 +25,14 @@ def design_point_view(result: xr.Dataset, selection: dict[str, Any]) -> tuple[Vi
     """The worst cell that has a design point, and there its `importance`, `load` and `status`."""
     view = View(result, selection)
     data = view.data
-    if "importance" in data and ("alpha" not in data or "method" not in selection):
+    if "importance" in data.data_vars and (
+        "alpha" not in data.data_vars or "method" not in selection
+    ):
         share, load, source = data["importance"], data["dbeta_dmean"] < 0, "form"
         status = data.get("sensitivity_status", data["status"])
     else:
         found = [name for name in labels(data, "method") if name in ("form", "sorm")]
-        if "alpha" not in data or not found:
+        if "alpha" not in data.data_vars or not found:
             raise InputError(
                 "Importance factors need a result of form, sorm or sensitivity, or of compare with "
                 "one of them."
