@@ -1,6 +1,7 @@
 """Pictures of why FOSM, FORM and sampling differ, each for a small problem in two inputs."""
 
 from collections.abc import Iterator
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -54,7 +55,7 @@ def _tails(problem: bs.Problem, samples: int) -> "Figure":
 
 
 def _side_by_side(
-    formulas: list[str], inputs: dict[str, bs.Distribution], units: dict[str, str], samples: int
+    formulas: list[str], inputs: Mapping[str, bs.Distribution], units: dict[str, str], samples: int
 ) -> "Figure":
     figure, panels = _pair(5.0)
     for ax, text in zip(panels, formulas, strict=True):
