@@ -6,7 +6,7 @@ import re
 
 from sphinx.application import Sphinx
 
-_NAME = re.compile(r"^\| `(?:bs|betasurf)\.([\w.]+)`", re.M)
+_NAME = re.compile(r"^\| `(bs|betasurf)\.([\w.]+)`", re.M)
 
 
 def _directive(name: str) -> str:
@@ -20,8 +20,8 @@ def _directive(name: str) -> str:
 
 
 def _with_docstrings(section: str) -> str:
-    directives = "\n\n".join(map(_directive, _NAME.findall(section)))
-    linked = _NAME.sub(r"| {py:obj}`bs.\1 <betasurf.\1>`", section)
+    directives = "\n\n".join(_directive(name) for _, name in _NAME.findall(section))
+    linked = _NAME.sub(r"| {py:obj}`\1.\2 <betasurf.\2>`", section)
     return f"{linked}\n\n```{{eval-rst}}\n{directives}\n```\n" if directives else section
 
 
