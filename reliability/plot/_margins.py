@@ -156,7 +156,8 @@ def _draw(ax: "Axes", values: Array, total: int, colour: str, logarithmic: bool)
         shares, upright = counts / total, ax.get_xaxis_transform()
         for state, share in zip(states, shares, strict=True):
             text = f" {100 * share:.3g}%"
-            ax.text(state, 0.9 * share, text, color=colour, size="small", transform=upright)
+            style = {"color": colour, "size": "small", "ha": "center", "va": "bottom"}
+            ax.text(state, 0.9 * share, text, style, transform=upright)
         ax.update_datalim(np.c_[states, states], updatey=False)
         return ax.vlines(states, 0, 0.9 * shares, colour, linewidth=2.5, transform=upright)
     values = np.log10(values) if logarithmic else values
