@@ -1,7 +1,6 @@
 """Pictures of why FOSM, FORM and sampling differ, each for a small problem in two inputs."""
 
-from collections.abc import Iterator
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
