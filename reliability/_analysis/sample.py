@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._algorithms.sampling.crude_monte_carlo import crude_draws
 from .._errors import BetasurfWarning, InputError, check_choice
 from .._execution.pool import open_pool
 from .._execution.streams import settle_seed
@@ -17,7 +18,7 @@ from .._results.by_input import along_points
 from .._status import warn_unless_held
 from .._types import Array
 from .._user_model.composed import vector_inputs
-from .sample_values import crude_draws, evaluate
+from .sample_values import evaluate
 
 _SAMPLES, _MOST_VALUES = 10_000, 100_000_000
 _MEANINGS = {
@@ -158,7 +159,7 @@ def _drawn(
     shape = (space.entry_count, *space.shape, count)
     inputs: dict[str, Array] = {}
     outputs = {"g": np.empty(shape)}
-    for draws in crude_draws(space, seed, count):
+    for draws in crude_draws(space, seed, 0, count):
         span = slice(start, start := start + len(draws[0]))
         values, returned, margins = evaluate(problem, draws, on_nan, on_error)
         for name, x in values.items():

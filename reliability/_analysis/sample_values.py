@@ -1,17 +1,14 @@
-"""Monte Carlo's own samples as plain arrays: every input, and what the model returns."""
+"""The values at Monte Carlo's draws, as plain arrays: every input, and what the model returns."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
-from .._algorithms.sampling.crude_monte_carlo import CHUNK
 from .._errors import BetasurfError, ModelError
-from .._execution.streams import Purpose, stream
 from .._problem.problem import Problem
 from .._problem.space import NAN_ADVICE, OnNan, Space, Values
-from .._problem.tiling import samples_that_fit
 from .._types import Array
 from .._user_model.checks import refuse_nan
 from .._user_model.composed import Composed, vector_inputs
@@ -22,14 +19,6 @@ from .._user_model.outputs import Outputs, margin_of
 from .._user_model.raised import OnError, has_raised
 from .._user_model.steps import DerivedStep
 from .._user_model.stored_calls import _EachPoint
-
-
-def crude_draws(space: Space, seed: int, samples: int) -> Iterator[list[Array]]:
-    """The draws that `monte_carlo` counts, a chunk at a time."""
-    size = samples_that_fit(CHUNK, space.dimension)
-    for chunk, start in enumerate(range(0, samples, size)):
-        draws = space.draw(stream(seed, Purpose.CRUDE, chunk), size)
-        yield [draw[: samples - start] for draw in draws]
 
 
 def input_values(problem: Problem, given: Values, names: Collection[str]) -> Values:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._analysis.sample_values import crude_draws, input_values
+from .._algorithms.sampling.crude_monte_carlo import crude_draws
+from .._analysis.sample_values import input_values
 from .._inputs.families import Family
 from .._problem.dependence import GaussianDependence
 from .._problem.problem import Problem
@@ -60,7 +61,7 @@ class Plane:
         """Those of Monte Carlo's samples, some of which are not drawn as normal values."""
         space, parts = self._space, []
         coupled = space.dependence.names if space.dependence else ()
-        for draws in crude_draws(space, seed, samples):
+        for draws in crude_draws(space, seed, 0, samples):
             for name, i in zip(self.names, space.positions(self.names), strict=True):
                 marginal = space.marginals[name]
                 if name not in coupled and type(marginal.family).draw is not Family.draw:

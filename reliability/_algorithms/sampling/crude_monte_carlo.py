@@ -1,5 +1,6 @@
 """Crude Monte Carlo: p_f is the share of samples that fail. All cells use the same draws."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -12,7 +13,7 @@ from ..._execution.pool import Pool
 from ..._execution.streams import Purpose, stream
 from ..._problem.space import OnNan, Space
 from ..._problem.tiling import samples_that_fit, tiles
-from ..._types import Fields, Mask
+from ..._types import Array, Fields, Mask
 from ..._user_model.raised import has_raised
 from ..batching.jobs import Job, run_jobs
 from ..batching.shared_samples import Tiled
@@ -49,6 +50,14 @@ def _count_true(mask: Mask, width: int) -> Any:
     return np.bitwise_count(mask.view(np.uint64)).sum(axis=-1, dtype=np.int64)
 
 
+def crude_draws(space: Space, seed: int, start: int, stop: int) -> Iterator[list[Array]]:
+    """The draws numbered from `start` to before `stop`, a chunk at a time."""
+    size = samples_that_fit(CHUNK, space.dimension)
+    for chunk in range(start // size, -(-stop // size)):
+        used = slice(max(start - chunk * size, 0), stop - chunk * size)
+        yield [draw[used] for draw in space.draw(stream(seed, Purpose.CRUDE, chunk), size)]
+
+
 def count_failures(
     seed: int, on_nan: OnNan, space: Space, start: int, stop: int, wanted: Mask
 ) -> Fields:
@@ -63,10 +72,7 @@ def count_failures(
             counts[:, wanted] = counted[name]
         return fields
     tiled, unscreened = Tiled(space, wanted), set[int]()
-    size = samples_that_fit(CHUNK, space.dimension)
-    for chunk in range(start // size, -(-stop // size)):
-        used = slice(max(start - chunk * size, 0), stop - chunk * size)
-        draws = [draw[used] for draw in space.draw(stream(seed, Purpose.CRUDE, chunk), size)]
+    for draws in crude_draws(space, seed, start, stop):
         count = len(draws[0])
         extremes = np.array([end for draw in draws for end in (draw.argmin(), draw.argmax())])
         for i, (tile, part, inputs) in enumerate(tiled.parts(draws, normal=False)):
