@@ -3,9 +3,9 @@
 import xarray as xr
 
 from .._judging.decisions.parts import parts_of
-from .._judging.decisions.summary import decision_table, with_decisions
+from .._judging.decisions.summary import decision_table, judge_study
 from .._judging.tables import TextTable, design_table, life_table, main_table
-from .._judging.verdict import cells_sentence, verdict
+from .._judging.verdict import cells_sentence
 from .._judging.wording import MARK
 from .terminal import say, show_table
 
@@ -17,7 +17,7 @@ _MOST_CELLS = 12
 
 
 def show_result(result: xr.Dataset) -> None:
-    judged = with_decisions(verdict(result), result)
+    _, judged = judge_study(result)
     say(result.attrs["title"], "bold")
     say(judged.headline, _STYLES.get(judged.outcome, ""))
     if context := f"{cells_sentence(result)} {judged.period.sentence}".strip():

@@ -14,7 +14,7 @@ from scipy import special
 
 from .._judging.loading import time_axis
 from .._judging.periods import period
-from .._judging.targets import judge, target_of
+from .._judging.targets import MISSED, judge, sides, target_of
 from .._judging.verdict import Verdict, with_method
 from .._judging.wording import show_axis, show_label, show_method, with_units
 from .._results.access import labels, stored
@@ -26,8 +26,6 @@ from .thinning import Kept, has_order, kept_positions, worst_position
 
 Arrays = dict[str, xr.DataArray]
 
-# The sides of the target, as in cells.js.
-_MET, _MISSED, _UNDECIDED = range(3)
 _LARGEST = float(np.finfo(np.float32).max)
 
 
@@ -37,8 +35,7 @@ def contents(result: xr.Dataset, judged: xr.Dataset, verdict: Verdict) -> dict[s
     methods, modes = labels(judged, "method"), labels(judged, "mode")
     codes, statuses = _coded_statuses(judged)
     if target is not None:
-        beta, unknown = judge(judged, target)
-        codes["side"] = xr.where(unknown, _UNDECIDED, xr.where(beta < target, _MISSED, _MET))
+        codes["side"] = sides(*judge(judged, target), target)
     as_stored = with_method(result)
     return {
         "axes": [_axis(judged, dim, kept) for dim in kept],
@@ -128,7 +125,7 @@ def _method(
         "numbers": packed({key: v for x in offered for key, v in x.values.items()}, "<f4"),
         "codes": packed(own_codes, "u1"),
         "notOkLeftOut": left_out(own_codes["status"] != 0),
-        "missedLeftOut": left_out(own_codes["side"] == _MISSED) if "side" in codes else None,
+        "missedLeftOut": left_out(own_codes["side"] == MISSED) if "side" in codes else None,
     }
 
 

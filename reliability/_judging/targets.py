@@ -25,6 +25,8 @@ _PRECEDENCE = (
 )
 # These give another probability than the other methods, not another estimate of the same one.
 OTHER_QUESTIONS = ("lifetime_updated", "update", "lifetime")
+# A cell's side of the target. The explorer's cells.js has the same numbers.
+MET, MISSED, UNDECIDED = range(3)
 
 
 def leading_method(methods: list[str]) -> str:
@@ -61,3 +63,8 @@ def judge(result: xr.Dataset, target: float) -> tuple[xr.DataArray, xr.DataArray
     )
     beta = beta.where(~((beta >= target) & other_period))
     return beta, beta.isnull() | ((beta < target) & unsure)
+
+
+def sides(beta: xr.DataArray, unknown: xr.DataArray, target: float) -> xr.DataArray:
+    """MET, MISSED or UNDECIDED in each cell, from what `judge` returns."""
+    return xr.full_like(beta, MET, int).where(beta >= target, MISSED).where(~unknown, UNDECIDED)

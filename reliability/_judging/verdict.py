@@ -11,7 +11,7 @@ from scipy import special
 from .._results.access import grid_dims, labels
 from .loading import methods_of, time_axis
 from .periods import Period, period
-from .targets import is_approximation, judge, leading_method, target_of
+from .targets import MISSED, UNDECIDED, is_approximation, judge, leading_method, sides, target_of
 from .windows import for_period
 from .wording import (
     by_method,
@@ -159,7 +159,7 @@ def verdict(result: xr.Dataset) -> Verdict:
         modes = result["beta"].sel(cell | {"method": method}).drop_sel(mode="system")
         facts += _governing(modes, result.attrs.get("system", "series"), show_cell(result, cell))
     facts += _life_facts(judged) + _design_facts(judged) + _cautions(judged, target)
-    outcome, headline = _headline(judged, target, by_method(method).replace("by", "according to"))
+    outcome, headline = _headline(judged, target, by_method(method, "according to"))
     if target is not None and is_approximation(method):
         headline += ' This is an approximation. To check it by sampling, add the method "estimate".'
     if (judged["status"] == "evidence_conflict").any():
@@ -212,12 +212,12 @@ def _from_when(judged: xr.Dataset, missed: xr.DataArray) -> str:
 def _headline(judged: xr.Dataset, target: float | None, source: str) -> tuple[str, str]:
     if target is None:
         return "no_target", f"No target is set. These are the results {source}."
-    beta, unknown = judge(judged, target)
-    missed, open_, total = int(((beta < target) & ~unknown).sum()), int(unknown.sum()), beta.size
+    side = sides(*judge(judged, target), target)
+    missed, open_, total = int((side == MISSED).sum()), int((side == UNDECIDED).sum()), side.size
     start, noun = f"The target β ≥ {target:.4g} is", _noun(judged)
     if missed:
         rest = f" It is undecided in {show_count(open_, f'other {noun}')}." if open_ else ""
-        where = _from_when(judged, (beta < target) & ~unknown) or _among(missed, total, noun)
+        where = _from_when(judged, side == MISSED) or _among(missed, total, noun)
         return "missed", f"{start} missed{where}, {source}.{rest}"
     if open_:
         return "undecided", f"{start} undecided{_among(open_, total, noun)}, {source}."

@@ -26,10 +26,10 @@ METHOD_TITLES = {
 }
 MARK = "*"
 _METHOD_PHRASES = {
-    "estimate": "by the sampled estimate",
-    "fosm_lognormal_exact": "by the exact lognormal formula",
-    "lifetime": "by sampled load histories",
-    "lifetime_updated": "by sampled load histories, given the evidence",
+    "estimate": "{by} the sampled estimate",
+    "fosm_lognormal_exact": "{by} the exact lognormal formula",
+    "lifetime": "{by} sampled load histories",
+    "lifetime_updated": "{by} sampled load histories, given the evidence",
     "update": "given the evidence",
 }
 # Beside a target β, this status would be misread.
@@ -41,9 +41,10 @@ def show_method(method: str) -> str:
     return METHOD_TITLES.get(method, str(method))
 
 
-def by_method(method: str) -> str:
+def by_method(method: str, by: str = "by") -> str:
     """Where a number comes from, as the end of a sentence."""
-    return _METHOD_PHRASES.get(method, f"by {show_method(method)}")
+    phrase = _METHOD_PHRASES.get(method)
+    return phrase.format(by=by) if phrase else f"{by} {show_method(method)}"
 
 
 def show_status(status: str) -> str:

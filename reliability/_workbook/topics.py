@@ -10,12 +10,13 @@ import xarray as xr
 
 from .._judging.decisions.parts import parts_of
 from .._judging.decisions.summary import TITLES
-from .._judging.targets import judge, target_of
+from .._judging.targets import MET, MISSED, UNDECIDED, judge, sides, target_of
 from .._judging.verdict import Verdict, with_method
 from .._results.access import labels, stored
 from .tables import Table
 
 _LEADING = ("beta", "pf", "status", "judged beta", "meets target", "pf_low", "pf_high", "cov")
+_MEETS = {MET: "yes", MISSED: "no", UNDECIDED: "undecided"}
 _APART = {
     "Service life": ("service_life", "remaining_life"),
     "Design": ("design", "design_beta", "design_status"),
@@ -71,8 +72,8 @@ def _results(own: xr.Dataset, judged: xr.Dataset, verdict: Verdict) -> Table:
     data = own.drop_dims(set(own.dims) - set(dims))
     if (target := target_of(judged)) is not None:
         beta, unknown = judge(judged, target)
-        words = np.array(["no", "yes", "undecided"], object)
-        meets = beta.copy(data=words[np.where(unknown.transpose(*beta.dims), 2, beta >= target)])
+        words = np.array([_MEETS[side] for side in sorted(_MEETS)], object)
+        meets = beta.copy(data=words[sides(beta, unknown, target).values])
         added = {"meets target": (meets, "whether the cell meets the target, as in the verdict")}
         if not beta.equals(own["beta"]):
             meaning = "β for the target's period; its lower bound where no sample failed"

@@ -28,7 +28,7 @@ _WORDING = {
 
 
 def judge_study(result: xr.Dataset) -> tuple[xr.Dataset, Verdict]:
-    """The result as it is judged, and its whole verdict, as the output files give them."""
+    """The result as it is judged, and its whole verdict, for the terminal and the files."""
     require_result(result, "pf", "status")
     if not _OF_A_DECISION.isdisjoint(result.data_vars):
         raise InputError(
