@@ -3,11 +3,11 @@
 import html
 import os
 import re
-import shutil
 import subprocess
 
 import numpy as np
 import pytest
+from explorer_pages import CHROMIUM
 
 import betasurf as bs
 from betasurf._report.page import render_report
@@ -132,10 +132,9 @@ def test_users_text_stays_text(page):
 
 @pytest.mark.slow
 def test_in_a_browser(page, tmp_path):
-    browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    if not browser and not os.environ.get("CI"):
+    if not CHROMIUM and not os.environ.get("CI"):
         pytest.skip("Chromium is not on PATH")
-    assert browser, "CI needs chromium on PATH"
+    assert CHROMIUM, "CI needs chromium on PATH"
     probe = """<script>
     const box = x => x.getBoundingClientRect(), all = (x, name) => [...x.querySelectorAll(name)];
     const cross = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
@@ -153,7 +152,7 @@ def test_in_a_browser(page, tmp_path):
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
         "--disable-component-update --disable-sync --window-size=900,900 --dump-dom"
     )
-    command = [browser, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", probed.as_uri()]
+    command = [CHROMIUM, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", probed.as_uri()]
     command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120)
     seen = f"seen|{TITLE}|{page.count('<figure>')}|0|false"
